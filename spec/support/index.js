@@ -1,0 +1,10 @@
+export { freePort } from '../../scripts/redis/ports.js';
+export { certificate } from './certificate.js';
+export { forkFixture } from './child.js';
+export { cleanUp } from './cleanup.js';
+export { startCluster } from './cluster.js';
+export { recordingLogger } from './logger.js';
+export { sandbox } from './sandbox.js';
+export { startSentinel } from './sentinel.js';
+export { startServer } from './servers.js';
+export { gate, rejection, until } from './waiting.js';
