@@ -1,0 +1,3 @@
+const runJob = require('./run-job.cjs');
+
+runJob(require('craftwork'));
