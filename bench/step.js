@@ -1,4 +1,5 @@
 // One step of a trial, in a process of its own: `node step.js <settings as JSON>`.
+import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { openLibrary } from './libraries/index.js';
@@ -71,7 +72,7 @@ async function drain() {
     if (finished === warmUp) start = performance.now();
     if (finished === total) allDone();
   };
-  const waitThenFinish = (args) => sleep(1 + (args.n % 4)).then(() => finish(args));
+  const waitThenFinish = (args) => sleep(randomInt(1, 5)).then(() => finish(args));
 
   const stop = await queue.work(concurrency, settings.waits ? waitThenFinish : finish);
   await done;

@@ -1,15 +1,17 @@
-// GroupMQ. It runs one job of a group at a time, so jobs are spread over many more groups than
-// there are slots. It has no job names, so the name goes in the data.
+// GroupMQ. It runs one job of a group at a time, and is quickest with one group for each slot.
+// It has no job names, so the name goes in the data.
 import { Queue, Worker } from 'groupmq';
 import { Redis } from 'ioredis';
 import { KEYS } from './index.js';
 
-export function open({ host, port, callers = 100 }) {
+export function open({ host, port, concurrency: slots, feature, callers = 100 }) {
+  const groups = feature === 'key-limited' ? KEYS : slots;
   const connect = (options) =>
     new Queue({ redis: new Redis({ host, port }), namespace: 'bench', ...options });
   // A batch fills at once when it is as large as the number of callers. A lone caller would only wait.
   const queue = connect({ autoBatch: callers > 1 && { size: callers, maxWaitMs: 1 } });
-  const enqueue = (name, args) => queue.add({ groupId: `k${args.n % KEYS}`, data: { name, args } });
+  const enqueue = (name, args) =>
+    queue.add({ groupId: `k${args.n % groups}`, data: { name, args } });
 
   return {
     enqueue,

@@ -1,5 +1,5 @@
 /**
- * Each library's module exports `open({ host, port, names, feature, callers })`, which gives:
+ * Each library's module exports `open({ host, port, names, ...scenario })`, which gives:
  *
  *   enqueue(name, args)          stores one job, using the scenario's `feature` if it has one
  *   enqueueMany(jobs)            stores `{ name, args }` jobs in the library's quickest way
