@@ -11,7 +11,7 @@ const LAYERS = [
   ['cli', 'web', 'testing', 'telemetry'],
   ['index'],
   ['enqueuer', 'worker-pool', 'client'],
-  ['requeuer', 'reaper', 'periodic', 'heartbeat', 'loop', 'worker', 'workflow'],
+  ['requeuer', 'reaper', 'periodic', 'heartbeat', 'loop', 'pool', 'worker', 'workflow'],
   ['store', 'lua'],
   ['model', 'generated'],
 ];
@@ -69,7 +69,10 @@ export default defineConfig(
     plugins: { craftwork: { rules: { 'import-direction': importDirection } } },
     rules: {
       'craftwork/import-direction': 'error',
-      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-confusing-void-expression': [
+        'error',
+        { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
+      ],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },

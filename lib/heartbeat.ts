@@ -1,0 +1,92 @@
+import { Worker } from 'node:worker_threads';
+import { threadSource } from './generated/thread.js';
+import { Loop, type LoopFailure } from './loop.js';
+import { describeThrown } from './model/describe.js';
+import { beater, Marks, type ThreadData } from './pool/pulse.js';
+import type { Connection } from './store/connection.js';
+import type { Registration } from './store/membership.js';
+import { portableSettings } from './store/redis-option.js';
+
+const BEATS_PER_PERIOD = 5;
+const THREAD_START_MS = 15_000;
+
+/**
+ * Vouches for a pool from a thread, so that a handler which blocks the event loop is not taken for
+ * a crash. The main thread beats too whenever the thread falls behind, or is not there.
+ */
+export class Heartbeat {
+  private readonly marks = new Marks();
+  private readonly intervalMs: number;
+  private readonly standIn: Loop;
+  private thread: Worker | undefined;
+  private lifeSigns: NodeJS.Timeout | undefined;
+  private hasWarned = false;
+
+  /** `onForgotten` is called when a beat finds that the pool has been reaped. */
+  constructor(
+    private readonly connection: Connection,
+    private readonly self: Registration,
+    private readonly maxBlockedMs: number,
+    private readonly onForgotten: () => void,
+  ) {
+    this.intervalMs = self.deadAfterMs / BEATS_PER_PERIOD;
+    const beat = beater(connection, self.pool, onForgotten);
+    let beatsAlone = 0;
+    this.standIn = new Loop('heartbeat', async () => {
+      const threadAgeMs = this.marks.ageMs('thread');
+      if (threadAgeMs < this.intervalMs * 1.25) return this.intervalMs / 2;
+      await beat();
+      if (threadAgeMs === Infinity && ++beatsAlone * this.intervalMs > THREAD_START_MS) {
+        this.warn('it cannot reach Redis');
+      }
+      return this.intervalMs;
+    });
+  }
+
+  start(onFailure: LoopFailure): void {
+    this.marks.set('main');
+    const everyMs = Math.min(this.maxBlockedMs / 4, 1000);
+    this.lifeSigns = setInterval(() => this.marks.set('main'), everyMs);
+    this.standIn.start(onFailure);
+    try {
+      this.thread = this.startThread();
+    } catch (error) {
+      // A cloning error quotes the value that it met, which is no text for a log.
+      const isUnportable = (error as Error).name === 'DataCloneError';
+      this.warn(isUnportable ? 'the Redis options hold a function' : describeThrown(error).message);
+    }
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.lifeSigns);
+    await Promise.all([this.standIn.stop(), this.thread?.terminate()]);
+  }
+
+  private startThread(): Worker {
+    const { target, prefix } = this.connection.settings;
+    const workerData: ThreadData = {
+      settings: portableSettings(target),
+      prefix,
+      pool: this.self.pool,
+      intervalMs: this.intervalMs,
+      maxBlockedMs: this.maxBlockedMs,
+      marks: this.marks.buffer,
+    };
+    // The thread needs none of the loaders and agents that the process may have been started with.
+    const env = { ...process.env, NODE_OPTIONS: '' };
+    const thread = new Worker(threadSource, { eval: true, workerData, execArgv: [], env });
+    thread.on('message', this.onForgotten);
+    thread.on('error', (error) => this.warn(describeThrown(error).message));
+    return thread;
+  }
+
+  private warn(reason: string): void {
+    if (this.hasWarned) return;
+    this.hasWarned = true;
+    this.connection.settings.logger.warn(
+      { poolId: this.self.pool },
+      `The heartbeat thread is not working (${reason}), so the main thread sends heartbeats. ` +
+        'A handler that blocks the event loop for longer than deadAfter will be run again.',
+    );
+  }
+}

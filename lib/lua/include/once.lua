@@ -1,0 +1,22 @@
+-- Makes a write safe to send twice. A caller numbers its writes and has one
+-- under way at a time, so one receipt per caller can answer any resend.
+
+local RECEIPT_SECONDS = 3600
+
+return function(request, write)
+  local key = use('keys').of('receipt', request.caller)
+  local receipt = redis.call('GET', key)
+  if receipt then
+    local seq, reply = cmsgpack.unpack(receipt)
+    if seq > request.seq then
+      return redis.error_reply('STALE the caller has given up on this write')
+    elseif seq == request.seq then
+      -- A write, so that a WAIT that follows covers the first run too.
+      redis.call('EXPIRE', key, RECEIPT_SECONDS)
+      return reply
+    end
+  end
+  local reply = write()
+  redis.call('SET', key, cmsgpack.pack(request.seq, reply), 'EX', RECEIPT_SECONDS)
+  return reply
+end

@@ -1,0 +1,36 @@
+-- Registers a pool, at its start and after any doubt, and tells it what it holds.
+--
+-- request: pool, seq (above any that the pool has sent), first (true at start),
+--   fields (for the heartbeat hash, flat), names ({name, maxConcurrency})
+-- reply: {the seq that was stored before, or -1, {records, newest first} per name},
+--   or nil if a later join has overtaken this one
+
+local keys, pools = use('keys'), use('pools')
+local pool = request.pool
+
+-- The highest concurrency that a pool can have.
+local MOST_HELD = 10000
+
+local seq = pools.seq(pool)
+if seq and seq > request.seq then return nil end
+use('util').allow_when_full()
+
+-- A resend must report what the first run found.
+local before = seq or -1
+if seq == request.seq then before = tonumber(redis.call('HGET', pools.key(pool), 'seq_before')) end
+
+local lapsed = not request.first and (not seq or pools.has_lapsed(pool))
+redis.call('SADD', keys.pools, pool)
+redis.call('HSET', pools.key(pool), 'seq', request.seq, 'seq_before', before, unpack(request.fields))
+redis.call('HSETNX', pools.key(pool), 'started_at', use('clock').seconds)
+pools.beat(pool, lapsed)
+
+local lists = {}
+for i, entry in ipairs(request.names) do
+  redis.call('SADD', keys.known_jobs, entry.name)
+  -- Only a start overrides a limit that an operator has set since.
+  local command = request.first and 'SET' or 'SETNX'
+  redis.call(command, keys.queue_part(entry.name, 'max_concurrency'), entry.maxConcurrency)
+  lists[i] = redis.call('LRANGE', keys.in_progress(entry.name, pool), 0, MOST_HELD - 1)
+end
+return { before, lists }

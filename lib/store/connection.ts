@@ -1,0 +1,212 @@
+import { formatDuration } from '../model/duration.js';
+import { CraftworkError } from '../model/errors.js';
+import { diagnose, explain, isBadLogin, RedisFailure, scrub } from './failure.js';
+import { Link } from './link.js';
+import { Patience } from './patience.js';
+import { addressOf } from './redis-option.js';
+import type { ConnectionSettings } from './settings.js';
+
+export interface Script {
+  sha: string;
+  source: string;
+}
+
+export interface CallOptions {
+  /** Records, which the script gets as they are, after the request. */
+  records?: readonly string[];
+  /** When the wait began, by `patience`, if that was before this call. */
+  since?: number;
+  /** Fails at the first connection error, and does not wait for Redis to come up. */
+  impatient?: boolean;
+  /** Succeeds only once this many replicas have the write. */
+  replicas?: number;
+}
+
+interface Call extends CallOptions {
+  script: Script;
+  args: string[];
+  since: number;
+  inFlight: boolean;
+  inDoubt: boolean;
+  lastError?: Error;
+  resolve(reply: unknown): void;
+  reject(error: Error): void;
+}
+
+/**
+ * Runs scripts in one namespace. A call is tried again until it succeeds or its time is up, so
+ * every script must be safe to run twice. A failure says whether the call may have taken effect.
+ */
+export class Connection {
+  readonly patience: Patience;
+  private readonly address: string;
+  private readonly keys: [string, string];
+  private readonly calls = new Set<Call>();
+  private link: Link | undefined;
+  /** Set while a call that timed out is unanswered: more would only pile up behind it. */
+  private silentAtBreak: number | undefined;
+  private isAway = false;
+  private isClosed = false;
+
+  constructor(readonly settings: ConnectionSettings) {
+    this.address = addressOf(settings.target);
+    this.patience = new Patience(settings.timeoutMs, () => this.checkOnCalls());
+    // Scripts build their keys from the prefix. Neither key here ever exists, and so a Cluster
+    // holds the call back while the slot migrates, where it would else run on half of the keys.
+    this.keys = [settings.prefix, `${settings.prefix}never_set`];
+  }
+
+  /** Whether Redis has kept a call waiting for long enough to doubt that it is there. */
+  get isStalled(): boolean {
+    const [oldest] = this.calls;
+    const waited = oldest ? this.patience.now - oldest.since : 0;
+    return this.isAway || waited > this.settings.timeoutMs / 5;
+  }
+
+  /** Whether a call may still be on its way to Redis, though we no longer wait for it. */
+  get hasHadDoubt(): boolean {
+    return this.silentAtBreak !== undefined || (this.link?.breaks ?? 0) > 0;
+  }
+
+  run<Reply>(script: Script, request: object, options: CallOptions = {}): Promise<Reply> {
+    return new Promise<Reply>((resolve, reject) => {
+      if (this.isClosed) throw new CraftworkError('INVALID_STATE', 'The connection is closed.');
+      const call: Call = {
+        script,
+        args: [...this.keys, JSON.stringify(request), ...(options.records ?? [])],
+        since: options.since ?? this.patience.now,
+        impatient: options.impatient,
+        replicas: options.replicas,
+        inFlight: false,
+        inDoubt: false,
+        resolve,
+        reject,
+      };
+      this.calls.add(call);
+      this.patience.start();
+      this.send(call);
+    });
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const call of this.calls) this.fail(call, 'REDIS_UNAVAILABLE', 'was disconnected from.');
+    this.patience.stop();
+    this.link?.close();
+    this.link = undefined;
+  }
+
+  /** The failure of something that ran out of time before it was ever sent. */
+  timedOut(): RedisFailure {
+    const cause = this.link?.lastError;
+    return new RedisFailure(
+      'REDIS_UNAVAILABLE',
+      `${this.address} ${this.silence(cause)}`,
+      false,
+      cause,
+    );
+  }
+
+  private send(call: Call): void {
+    const link = (this.link ??= new Link(this.settings.target, {
+      ready: () => this.calls.forEach((waiting) => this.send(waiting)),
+      error: (error) => this.onLinkError(error),
+    }));
+    if (call.inFlight) return;
+    if (link.hasEnded) {
+      this.fail(call, 'REDIS_UNAVAILABLE', 'cannot be reached: the given client has been closed.');
+    } else if (!link.isReady) {
+      link.connect();
+    } else if (this.silentAtBreak !== link.breaks) {
+      void this.attempt(call, link);
+    }
+  }
+
+  private async attempt(call: Call, link: Link): Promise<void> {
+    const { breaks, client } = link;
+    call.inFlight = true;
+    try {
+      let reply: unknown;
+      try {
+        reply = await client.evalsha(call.script.sha, 2, call.args as unknown as string);
+      } catch (error) {
+        if (!this.calls.has(call) || !scrub(error).message.startsWith('NOSCRIPT')) throw error;
+        reply = await client.eval(call.script.source, 2, call.args as unknown as string);
+      }
+      if (call.replicas) await this.awaitReplicas(call, link, breaks);
+      this.succeed(call, reply);
+    } catch (error) {
+      const { passing, inDoubt } = diagnose(error);
+      call.inFlight = false;
+      call.inDoubt ||= inDoubt || link.breaks !== breaks;
+      call.lastError = scrub(error);
+      if (/\bREADONLY\b/.test(call.lastError.message)) link.reconnect();
+      // One that is passing is sent again at the next tick.
+      if (!passing) this.refuse(call, call.lastError);
+    }
+    this.silentAtBreak = undefined;
+  }
+
+  private async awaitReplicas(call: Call, link: Link, breaks: number): Promise<void> {
+    call.inDoubt = true;
+    const wanted = call.replicas ?? 0;
+    const node = await link.nodeOf(this.keys[0]);
+    const confirmed = Number(await node?.wait(wanted, Math.ceil(this.settings.timeoutMs / 4)));
+    // WAIT only speaks for the writes of its own socket.
+    if (confirmed >= wanted && link.breaks === breaks) return;
+    throw new Error(`${confirmed || 0} of ${wanted} replicas confirmed the write`);
+  }
+
+  private checkOnCalls(): boolean {
+    let isSilent = false;
+    for (const call of this.calls) {
+      if (!this.patience.hasRunOut(call.since)) {
+        this.send(call);
+        continue;
+      }
+      const cause = this.link?.lastError ?? call.lastError;
+      if (call.inFlight) this.silentAtBreak = this.link?.breaks;
+      isSilent ||= call.inFlight || !this.link?.isReady;
+      this.reportOutage(this.silence(cause));
+      this.fail(call, 'REDIS_UNAVAILABLE', this.silence(cause), cause);
+    }
+    if (isSilent) this.link?.reconnect();
+    return this.calls.size > 0;
+  }
+
+  private silence(cause: Error | undefined): string {
+    const limit = formatDuration(this.settings.timeoutMs);
+    return cause ? `is not available: ${explain(cause)}` : `did not answer within ${limit}.`;
+  }
+
+  private onLinkError(error: Error): void {
+    const reason = `is not available: ${explain(error)}`;
+    for (const call of this.calls) {
+      if (isBadLogin(error)) this.refuse(call, error);
+      else if (call.impatient) this.fail(call, 'REDIS_UNAVAILABLE', reason, error);
+    }
+    if (this.calls.size > 0) this.reportOutage(reason);
+  }
+
+  private reportOutage(reason: string): void {
+    if (!this.isAway) this.settings.logger.warn({}, `${this.address} ${reason}`);
+    this.isAway = true;
+  }
+
+  private succeed(call: Call, reply: unknown): void {
+    if (!this.calls.delete(call)) return;
+    if (this.isAway) this.settings.logger.warn({}, `${this.address} is back.`);
+    this.isAway = false;
+    call.resolve(reply);
+  }
+
+  private refuse(call: Call, cause: Error): void {
+    this.fail(call, 'REDIS_REFUSED', `refused the call: ${explain(cause)}`, cause);
+  }
+
+  private fail(call: Call, code: RedisFailure['code'], reason: string, cause?: Error): void {
+    if (!this.calls.delete(call)) return;
+    const inDoubt = call.inDoubt || call.inFlight;
+    call.reject(new RedisFailure(code, `${this.address} ${reason}`, inDoubt, cause));
+  }
+}

@@ -1,0 +1,90 @@
+import type { EventEmitter } from 'node:events';
+import type { Cluster, Redis } from 'ioredis';
+import { scrub } from './failure.js';
+import { createClient, type RedisClient, type Target } from './redis-option.js';
+
+export interface LinkEvents {
+  ready(): void;
+  error(error: Error): void;
+}
+
+/** An ioredis client, ours or the caller's, and what has lately happened to its socket. */
+export class Link {
+  readonly client: RedisClient;
+  /** Counts lost sockets. A command that spans one may have run without our hearing of it. */
+  breaks = 0;
+  lastError: Error | undefined;
+  private readonly owned: boolean;
+  private readonly listeners: [event: string, listener: (error: unknown) => void][];
+
+  constructor(target: Target, events: LinkEvents) {
+    this.owned = !('client' in target);
+    this.client = 'client' in target ? target.client : createClient(target);
+    const onBreak = (): void => {
+      this.breaks++;
+    };
+    const onReady = (): void => {
+      this.lastError = undefined;
+      events.ready();
+    };
+    const onError = (error: unknown): void => events.error((this.lastError = scrub(error)));
+    this.listeners = [
+      ['ready', onReady],
+      ['error', onError],
+      ['close', onBreak],
+      ['-node', onBreak],
+    ];
+    this.allowListeners(1);
+    for (const [event, listener] of this.listeners) this.emitter.on(event, listener);
+  }
+
+  get isReady(): boolean {
+    return this.client.status === 'ready';
+  }
+
+  /** True of a caller's client that its owner has closed. */
+  get hasEnded(): boolean {
+    return !this.owned && this.client.status === 'end';
+  }
+
+  connect(): void {
+    const { status } = this.client;
+    // A failure comes as an error event too.
+    if (status === 'wait' || (this.owned && status === 'end'))
+      this.client.connect().catch(() => {});
+  }
+
+  /** Drops a socket that has gone silent or leads to a replica. A caller's is not ours to drop. */
+  reconnect(): void {
+    if (this.owned && /^(ready|connect)$/.test(this.client.status)) this.client.disconnect(true);
+  }
+
+  /** The connection that a key's commands go to. */
+  async nodeOf(key: string): Promise<Redis | undefined> {
+    if (!this.client.isCluster) return this.client as Redis;
+    const cluster = this.client as Cluster;
+    const [owner] = cluster.slots[await cluster.cluster('KEYSLOT', key)] ?? [];
+    return cluster
+      .nodes('master')
+      .find(({ options }) => `${options.host}:${options.port}` === owner);
+  }
+
+  close(): void {
+    for (const [event, listener] of this.listeners) this.emitter.off(event, listener);
+    this.allowListeners(-1);
+    if (!this.owned) return;
+    // ioredis prints an error that nobody listens for.
+    this.emitter.on('error', () => {});
+    this.client.disconnect();
+  }
+
+  private get emitter(): EventEmitter {
+    return this.client;
+  }
+
+  /** Many of our objects may share one client, and Node warns from the eleventh listener. */
+  private allowListeners(more: number): void {
+    const limit = this.emitter.getMaxListeners();
+    if (limit > 0) this.emitter.setMaxListeners(limit + more);
+  }
+}

@@ -1,0 +1,165 @@
+import { Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
+import { invalid } from '../model/errors.js';
+import { isPlainObject } from '../model/json.js';
+
+/** A `Redis` or `Cluster` instance of ioredis 5 or 6. */
+export interface RedisInstance {
+  readonly status: string;
+  readonly isCluster: boolean;
+  duplicate(): unknown;
+}
+
+/** Where to find a Redis Cluster, for those who would rather not make the instance themselves. */
+export interface ClusterSettings extends ClusterOptions {
+  /** Some of the nodes, such as `['10.0.0.1:6379']`. */
+  cluster: ClusterNode[];
+}
+
+/** A URL, `host:port`, ioredis options, Cluster settings, or a client, which is never closed. */
+export type RedisOption = string | RedisOptions | ClusterSettings | RedisInstance;
+
+export type RedisClient = Redis | Cluster;
+
+/** A checked `redis` option: a caller's client, or the settings for clients of our own. */
+export type Target =
+  | { client: RedisClient }
+  | { options: RedisOptions }
+  | { nodes: ClusterNode[]; options: ClusterOptions };
+
+function parseAddress(address: string, label: string): RedisOptions {
+  if (address.startsWith('/')) return { path: address };
+  const hasScheme = /^[a-z][a-z\d+.-]*:\/\//i.test(address);
+  const url = URL.parse(hasScheme ? address : `redis://${address}`);
+  const isValid = url?.hostname && /^rediss?:$/.test(url.protocol) && /^\/?\d*$/.test(url.pathname);
+  try {
+    if (isValid && !url.hash) return optionsOf(url);
+  } catch {
+    // A stray % in the password. The message below covers it.
+  }
+  // The text is not shown, since it may hold a password.
+  throw invalid(
+    `${label} is not a Redis address. Give host:port, or redis://user:password@host:port/db ` +
+      '(rediss:// for TLS) with any special characters of the password percent-encoded.',
+  );
+}
+
+function optionsOf(url: URL): RedisOptions {
+  const query = [...url.searchParams].map(([key, value]): [string, unknown] => [
+    key,
+    key !== 'password' && /^\d+$/.test(value) ? Number(value) : value,
+  ]);
+  return {
+    ...Object.fromEntries(query),
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port: Number(url.port || 6379),
+    ...(url.username && { username: decodeURIComponent(url.username) }),
+    ...(url.password && { password: decodeURIComponent(url.password) }),
+    ...(url.pathname.length > 1 && { db: Number(url.pathname.slice(1)) }),
+    ...(url.protocol === 'rediss:' && { tls: {} }),
+  };
+}
+
+function classify(value: unknown, label: string): Target {
+  if (typeof value === 'string') return { options: parseAddress(value, label) };
+  if (isPlainObject(value)) {
+    const { cluster, ...options } = value;
+    if (cluster === undefined) return { options };
+    if (Array.isArray(cluster) && cluster.length > 0) {
+      return { nodes: cluster as ClusterNode[], options };
+    }
+    throw invalid(`${label}.cluster must be a list of nodes, such as ['10.0.0.1:6379'].`);
+  }
+  const { evalsha, duplicate } = Object(value) as Record<string, unknown>;
+  if (typeof evalsha === 'function' && typeof duplicate === 'function') {
+    return { client: value as RedisClient };
+  }
+  throw invalid(`${label} must be a URL, host:port, ioredis options, or an ioredis client.`);
+}
+
+export function redisTarget(value: unknown, label: string): Target {
+  const target = classify(value, label);
+  const options: RedisOptions & Pick<ClusterOptions, 'redisOptions'> = settingsOf(target).options;
+  if (options.keyPrefix || options.redisOptions?.keyPrefix) {
+    throw invalid(
+      `${label} has a keyPrefix, which would hide the jobs from other clients. ` +
+        'Remove it, and use the namespace option.',
+    );
+  }
+  // Such a client would turn the numbers in our replies into text, so it only lends its settings.
+  return options.stringNumbers || options.redisOptions?.stringNumbers ? settingsOf(target) : target;
+}
+
+export function defaultTarget(): Target {
+  return redisTarget(process.env.REDIS_URL || '127.0.0.1:6379', 'REDIS_URL');
+}
+
+export type Settings = Exclude<Target, { client: RedisClient }>;
+
+/** The settings for one more client to the same Redis. */
+export function settingsOf(target: Target): Settings {
+  if (!('client' in target)) return target;
+  const { client } = target;
+  if (!client.isCluster) return { options: (client as Redis).options };
+  const { startupNodes } = client as unknown as { startupNodes: ClusterNode[] };
+  return { nodes: startupNodes, options: (client as Cluster).options };
+}
+
+/** For messages. It never holds a password. */
+export function addressOf(target: Target): string {
+  const settings = settingsOf(target);
+  if ('nodes' in settings) return 'the Redis Cluster';
+  const { sentinels, name, path, host = 'localhost', port = 6379 } = settings.options;
+  return sentinels ? `Redis "${name}" (by Sentinel)` : `Redis at ${path ?? `${host}:${port}`}`;
+}
+
+function soon(attempt: number): number {
+  return Math.min(attempt * 50, 400) + Math.random() * 100;
+}
+
+/**
+ * A client that connects when asked, always reconnects, and neither holds nor resends commands:
+ * a Connection does that itself, so that it knows what may have reached Redis.
+ */
+export function createClient(settings: Settings): RedisClient {
+  const shared = { lazyConnect: true, enableOfflineQueue: false };
+  if ('nodes' in settings) {
+    const { nodes, options } = settings;
+    const redisOptions = { ...options.redisOptions, stringNumbers: false };
+    return new Cluster(nodes, { ...options, ...shared, redisOptions, clusterRetryStrategy: soon });
+  }
+  return new Redis({
+    ...settings.options,
+    ...shared,
+    autoResendUnfulfilledCommands: false,
+    autoResubscribe: false,
+    stringNumbers: false,
+    maxRetriesPerRequest: null,
+    retryStrategy: soon,
+    sentinelRetryStrategy: soon,
+    failoverDetector: true,
+    disconnectTimeout: 100,
+    // Without the check, a loading Redis says so itself. Sentinel needs it to confirm the role.
+    enableReadyCheck: Boolean(settings.options.sentinels),
+  });
+}
+
+const REPLACED_BY_OURS =
+  /^((sentinel|cluster|clusterNode)?(retry|reconnect)Strategy|reconnectOnError|scaleReads|dnsLookup)$/i;
+
+/**
+ * Settings that can be sent to a thread. Any function that is left, such as a TLS identity check,
+ * makes the sending fail, which is right: the thread must not connect on weaker terms.
+ */
+export function portableSettings(target: Target): Settings {
+  const strip = (options: object): object =>
+    Object.fromEntries(
+      Object.entries(options)
+        .filter(([key]) => !REPLACED_BY_OURS.test(key))
+        .map(([key, value]: [string, unknown]) => [
+          key,
+          key === 'redisOptions' && value ? strip(value) : value,
+        ]),
+    );
+  const settings = settingsOf(target);
+  return { ...settings, options: strip(settings.options) };
+}

@@ -1,0 +1,238 @@
+import { type LoopFailure, retryDelayMs } from '../loop.js';
+import { decodeJob, unreadable } from '../model/codec.js';
+import { show } from '../model/describe.js';
+import { CraftworkError } from '../model/errors.js';
+import type { Connection } from '../store/connection.js';
+import { exchange, type ExchangeReply } from '../store/exchange.js';
+import { join, type Registration } from '../store/membership.js';
+import type { Events } from './events.js';
+import { announce, RETURNED } from './fate.js';
+import { suspectAt } from './job-type.js';
+import { Ledger } from './ledger.js';
+import { Picker } from './picker.js';
+import type { Registry } from './registry.js';
+import { Run, type RunHost } from './run.js';
+
+export interface DispatcherOptions {
+  concurrency: number;
+  strictPriority: boolean;
+  wholeSeconds: boolean;
+}
+
+/**
+ * A pool's one conversation with Redis. Each exchange settles every job that has ended and claims
+ * jobs for the free slots. One is under way at a time, and whatever happens meanwhile goes in the
+ * next, so the busier a pool is, the less each job costs.
+ */
+export class Dispatcher {
+  readonly running = new Set<Run>();
+  /** How many jobs have been claimed, ever. */
+  claimed = 0;
+  private readonly ledger = new Ledger();
+  private readonly picker: Picker;
+  private readonly host: RunHost;
+  private readonly suspectAt: Record<string, number>;
+  private state: 'new' | 'claiming' | 'finishing' | 'closed' = 'new';
+  private seq = 0;
+  /** The exchange whose report is unconfirmed, from when the ledger may differ from Redis. */
+  private doubt: { seq?: number } | undefined;
+  private suspect: Run | undefined;
+  private justEnded = 0;
+  private isTalking = false;
+  private failures = 0;
+  private retryTimer: NodeJS.Timeout | undefined;
+  private waiters: { test: () => boolean; resolve: () => void }[] = [];
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly self: Registration,
+    private readonly registry: Registry,
+    private readonly events: Events,
+    private readonly options: DispatcherOptions,
+    private readonly onFailure: LoopFailure,
+  ) {
+    const types = [...registry.types.values()];
+    const { logger } = connection.settings;
+    this.picker = new Picker(types, options.strictPriority);
+    this.host = { registry, events, logger, onEnd: (run): void => this.onEnd(run) };
+    this.suspectAt = Object.fromEntries(
+      types.filter((type) => suspectAt(type) < 2).map((type) => [type.name, suspectAt(type)]),
+    );
+  }
+
+  /** Registers the pool. Rejects if Redis cannot be reached. */
+  async register(): Promise<void> {
+    await join(this.connection, this.self, ++this.seq, true);
+  }
+
+  startClaiming(): void {
+    this.state = 'claiming';
+    this.wake();
+  }
+
+  stopClaiming(): void {
+    this.state = 'finishing';
+  }
+
+  close(): void {
+    this.state = 'closed';
+    clearTimeout(this.retryTimer);
+    this.notify();
+  }
+
+  /** There is new work under this name, or perhaps under any. */
+  wake(name?: string): void {
+    if (name === undefined) this.picker.wakeAll();
+    else this.picker.wake(name);
+    this.talk();
+  }
+
+  /** Looks for work that came with no wake-up. */
+  poll(): void {
+    this.picker.poll();
+    this.talk();
+  }
+
+  /** Resolves when no handler is running. */
+  whenNoneRuns(): Promise<void> {
+    return this.when(() => this.running.size === 0);
+  }
+
+  /** Resolves when no handler is running, Redis knows it, and there is nothing more to ask. */
+  whenQuiet(): Promise<void> {
+    return this.when(() => this.running.size === 0 && !this.isTalking);
+  }
+
+  private when(test: () => boolean): Promise<void> {
+    return new Promise((resolve) => {
+      this.waiters.push({ test, resolve });
+      this.notify();
+    });
+  }
+
+  private notify(): void {
+    if (this.waiters.length === 0) return;
+    const met = this.waiters.filter(({ test }) => this.state === 'closed' || test());
+    this.waiters = this.waiters.filter((waiter) => !met.includes(waiter));
+    for (const { resolve } of met) resolve();
+  }
+
+  private get free(): number {
+    return this.state === 'claiming' ? this.options.concurrency - this.running.size : 0;
+  }
+
+  private talk(): void {
+    if (this.isTalking || this.state === 'new' || this.state === 'closed') return;
+    this.isTalking =
+      Boolean(this.doubt) || this.ledger.hasNews || this.picker.hasQuestions(this.free);
+    // By then, all that ends in this turn of the event loop has ended, and timers have had theirs.
+    if (this.isTalking) setImmediate(() => void this.turn());
+    else this.notify();
+  }
+
+  private async turn(): Promise<void> {
+    try {
+      await (this.doubt ? this.rejoin(this.doubt.seq) : this.exchange());
+      if (!this.doubt) this.failures = 0;
+      this.isTalking = false;
+      this.talk();
+    } catch (error) {
+      if (this.state === 'closed') return;
+      this.onFailure(error, 'dispatcher', ++this.failures);
+      this.retryTimer = setTimeout(() => void this.turn(), retryDelayMs(this.failures));
+    }
+  }
+
+  private async exchange(): Promise<void> {
+    const { free } = this;
+    const seq = ++this.seq;
+    const plan = this.picker.plan(free, this.justEnded);
+    this.justEnded = 0;
+    this.doubt = { seq };
+    const reply = await exchange(this.connection, {
+      pool: this.self.pool,
+      seq,
+      wholeSeconds: this.options.wholeSeconds,
+      hasSuspect: this.suspect !== undefined,
+      suspectAt: this.suspectAt,
+      reports: this.ledger.report(),
+      free,
+      ...plan,
+    });
+    if (!reply) return;
+    this.doubt = undefined;
+    this.confirm(reply.nowMs);
+    this.accept(reply);
+  }
+
+  /** Learns from Redis whether the exchange in doubt took effect, and what the pool holds. */
+  private async rejoin(doubtfulSeq: number | undefined): Promise<void> {
+    const joined = await join(this.connection, this.self, ++this.seq, false);
+    if (!joined) return;
+    if (joined.lastSeq === doubtfulSeq) this.confirm(Date.now());
+    const lost = this.self.names.flatMap(({ name }, index) =>
+      this.ledger.reconcile(name, joined.held[index] ?? []),
+    );
+    if (joined.lastSeq < 0 || lost.length > 0) {
+      this.host.logger.warn(
+        { poolId: this.self.pool },
+        `This pool was taken for dead, or Redis has lost data. It has joined again, and no longer holds ${lost.length} of its jobs.`,
+      );
+    }
+    for (const run of lost) {
+      run.abort(new CraftworkError('OWNERSHIP_LOST', 'This pool no longer holds the job.'));
+    }
+    this.doubt = undefined;
+    this.picker.wakeAll();
+  }
+
+  private confirm(nowMs: number): void {
+    for (const { job, fate } of this.ledger.confirm()) {
+      if (fate) announce(job, fate, nowMs, this.events, this.host.logger);
+    }
+  }
+
+  private accept({ queues }: ExchangeReply): void {
+    for (const news of queues) this.picker.hear(news);
+    for (const { name, claimed } of queues) {
+      this.claimed += claimed.length;
+      for (const raw of claimed) this.begin(name, raw);
+    }
+  }
+
+  private begin(name: string, raw: string): void {
+    const type = this.registry.types.get(name);
+    if (!type || this.state !== 'claiming') return this.ledger.dispose(name, RETURNED.outcome);
+
+    let record = decodeJob(raw);
+    if (!(record instanceof Error) && record.name !== name) {
+      record = unreadable(`its name is ${show(record.name)}, and it was in another queue`);
+    }
+    if (record instanceof Error) {
+      this.events.report(
+        record,
+        `A record in the queue ${show(name)} goes to dead. ${record.message}`,
+      );
+      return this.ledger.dispose(name, { to: 'dead', unreadable: record.message });
+    }
+
+    const run = new Run(type, record, raw, this.host);
+    this.ledger.hold(name, run);
+    this.running.add(run);
+    if (run.isSuspect) this.suspect = run;
+    run.start();
+  }
+
+  private onEnd(run: Run): void {
+    this.running.delete(run);
+    this.justEnded++;
+    this.ledger.markEnded(run.type.name);
+    this.picker.unblock(run.type.name);
+    if (run === this.suspect) {
+      this.suspect = undefined;
+      this.picker.poll();
+    }
+    this.talk();
+    if (this.running.size === 0) this.notify();
+  }
+}

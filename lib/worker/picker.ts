@@ -1,0 +1,120 @@
+import type { Plan, QueueNews } from '../store/exchange.js';
+
+/** A claim costs Redis the same few commands for one job as for a hundred of one name. */
+const QUEUES_PER_RUSH = 5;
+
+interface Queue {
+  name: string;
+  priority: number;
+  /** `asked` is while an exchange is finding out. A wake-up that comes meanwhile is kept. */
+  state: QueueNews['state'] | 'asked';
+  /** The slots it has been given, over its priority. The queue that is furthest behind is next. */
+  served: number;
+}
+
+/**
+ * Decides which queues the free slots go to, from what the pool last heard of each. This is
+ * weighted fair queueing: shares follow the priorities closely, even over a few jobs.
+ */
+export class Picker {
+  private readonly queues = new Map<string, Queue>();
+  /** Woken for, and not yet looked at. Even a full pool must look, to pass the wake-up on. */
+  private readonly woken = new Set<Queue>();
+  private open: Queue[] = [];
+  /** How far service has come. A queue that was empty resumes here, with no credit for its rest. */
+  private progress = 0;
+  private isPollDue = false;
+
+  constructor(
+    types: Iterable<{ name: string; priority: number }>,
+    private readonly isStrict: boolean,
+  ) {
+    for (const { name, priority } of [...types].sort((a, b) => b.priority - a.priority)) {
+      this.queues.set(name, { name, priority, state: 'empty', served: 0 });
+    }
+  }
+
+  hasQuestions(free: number): boolean {
+    return this.isPollDue || this.woken.size > 0 || (free > 0 && this.open.length > 0);
+  }
+
+  wake(name: string): void {
+    const queue = this.queues.get(name);
+    if (!queue) return;
+    this.woken.add(queue);
+    this.reopen(queue);
+  }
+
+  wakeAll(): void {
+    for (const name of this.queues.keys()) this.wake(name);
+  }
+
+  poll(): void {
+    this.isPollDue = true;
+  }
+
+  /** A job has ended, and may have held the queue back: ask in the exchange that settles it. */
+  unblock(name: string): void {
+    const queue = this.queues.get(name);
+    if (queue?.state === 'blocked') this.reopen(queue);
+  }
+
+  hear({ name, state }: QueueNews): void {
+    const queue = this.queues.get(name);
+    if (!queue || queue.state === 'open') return;
+    if (state === 'open') this.reopen(queue);
+    else queue.state = state;
+  }
+
+  /** `justEnded` is how many jobs the same exchange settles. */
+  plan(free: number, justEnded: number): Plan {
+    // While jobs end in droves, slots are dealt in handfuls, so that many names cost no more than few.
+    const handful = Math.ceil(Math.min(justEnded, free) / QUEUES_PER_RUSH) || 1;
+    const top = this.isStrict ? Math.max(...this.open.map(({ priority }) => priority)) : 0;
+    const claims = this.deal(free, handful, top);
+    const ahead = this.isStrict && claims.size > 0 ? this.namesAtRest(top) : [];
+    const poll = this.isPollDue ? this.namesAtRest(0) : [];
+
+    for (const queue of this.woken) claims.set(queue, claims.get(queue) ?? 0);
+    this.woken.clear();
+    this.isPollDue = false;
+    for (const queue of claims.keys()) queue.state = 'asked';
+    this.open = this.open.filter(({ state }) => state === 'open');
+    return { ahead, poll, claims: Array.from(claims, ([{ name }, most]) => [name, most]) };
+  }
+
+  private deal(free: number, handful: number, leastPriority: number): Map<Queue, number> {
+    const claims = new Map<Queue, number>();
+    for (let left = free; left > 0;) {
+      const slots = this.open.length === 1 ? left : Math.min(handful, left);
+      let next: Queue | undefined;
+      let soonest = Infinity;
+      for (const queue of this.open) {
+        const finish = queue.served + slots / queue.priority;
+        if (finish < soonest && queue.priority >= leastPriority) [next, soonest] = [queue, finish];
+      }
+      if (!next) break;
+      next.served = this.progress = soonest;
+      claims.set(next, (claims.get(next) ?? 0) + slots);
+      left -= slots;
+    }
+    return claims;
+  }
+
+  /** Queues above a priority that are not known to have work, highest first. */
+  private namesAtRest(abovePriority: number): string[] {
+    const names: string[] = [];
+    for (const { name, priority, state } of this.queues.values()) {
+      if (priority <= abovePriority) break;
+      if (state !== 'open') names.push(name);
+    }
+    return names;
+  }
+
+  private reopen(queue: Queue): void {
+    if (queue.state === 'open') return;
+    if (queue.state !== 'asked') queue.served = Math.max(queue.served, this.progress);
+    queue.state = 'open';
+    this.open.push(queue);
+  }
+}

@@ -1,0 +1,64 @@
+import { show } from '../model/describe.js';
+import { invalid } from '../model/errors.js';
+import type { Job } from '../model/job.js';
+import { callable } from '../model/options.js';
+import type { Schedule } from '../model/schedule.js';
+import { runChain } from './chain.js';
+import type { AnyMiddleware, JobType } from './job-type.js';
+
+/** A class, or a function that makes the context for a job. */
+export type ContextSource<Context> =
+  (new () => Context) | ((job: Job) => Context | Promise<Context>);
+
+/** A name's keys go to Redis in one command, which Lua caps near 8,000 values. */
+const MOST_NAMES = 5000;
+
+function contextMaker(source: ContextSource<unknown> | undefined): (job: Job) => unknown {
+  if (!source) return () => ({});
+  // Arrow and async functions have no prototype, and cannot be called with new.
+  if (!source.prototype) return source as (job: Job) => unknown;
+  const Context = source as new (job?: Job) => unknown;
+  const isClass = Object.getOwnPropertyDescriptor(source, 'prototype')?.writable === false;
+  // A plain function is an old-style constructor or a factory, and new suits both.
+  return isClass ? (): unknown => new Context() : (job): unknown => new Context(job);
+}
+
+/** Everything that has been registered on a pool, and how a job goes through it. */
+export class Registry {
+  readonly types = new Map<string, JobType>();
+  readonly schedules: Schedule[] = [];
+  private readonly middleware: AnyMiddleware[] = [];
+  private readonly makeContext: (job: Job) => unknown;
+
+  constructor(context: ContextSource<unknown> | undefined) {
+    this.makeContext = contextMaker(context);
+  }
+
+  addMiddleware(middleware: unknown): void {
+    this.middleware.push(callable(middleware, 'A middleware') as AnyMiddleware);
+  }
+
+  addType(type: JobType): void {
+    if (this.types.has(type.name)) throw invalid(`Job ${show(type.name)} is registered twice.`);
+    if (this.types.size === MOST_NAMES) throw invalid(`A pool takes ${MOST_NAMES} names at most.`);
+    this.types.set(type.name, type);
+  }
+
+  addSchedule(schedule: Schedule): void {
+    if (this.schedules.some(({ id }) => id === schedule.id)) {
+      throw invalid(`Schedule for ${show(schedule.name)}: ${show(schedule.spec)} is added twice.`);
+    }
+    this.schedules.push(schedule);
+  }
+
+  /** Makes a context and runs the chain. Returns the handler's result, or a promise of it. */
+  perform(type: JobType, job: Job): unknown {
+    const chain =
+      type.middleware.length > 0 ? [...this.middleware, ...type.middleware] : this.middleware;
+    const context = this.makeContext(job);
+    if (context instanceof Promise) {
+      return context.then((made) => runChain(chain, type.handler, job, made));
+    }
+    return runChain(chain, type.handler, job, context);
+  }
+}
