@@ -40,20 +40,14 @@ class Context {
   }
 }
 
-async function logFailures(job: Job, next: Next) {
-  try {
-    await next();
-  } catch (error) {
-    say(job.name, `attempt ${job.fails + 1} failed with ${String(error)}`);
-    throw error;
-  }
-}
+// Failed attempts go to the logger, which takes pino's calls.
+const log = (_fields: object, message: string) => say('logger', message);
+const logger = { warn: log, error: log };
 
 const namespace = process.env.CRAFTWORK_NAMESPACE ?? 'craftwork-tour';
-const pool = new WorkerPool<Context, Jobs>(Context, { namespace, concurrency: 10 });
+const pool = new WorkerPool<Context, Jobs>(Context, { namespace, logger, concurrency: 10 });
 const enqueuer = new Enqueuer<Jobs>({ namespace });
 
-pool.middleware(logFailures);
 pool.middleware(Context.prototype.findCustomer);
 
 pool.job('send_email', Context.prototype.sendEmail);
@@ -98,7 +92,7 @@ await pool.drain();
 
 // The CLI finds Redis and the namespace in the same environment variables.
 const cli = fileURLToPath(new URL('../bin/craftwork.js', import.meta.url));
-for (const command of ['queues', 'pools', 'jobs scheduled', 'jobs dead']) {
+for (const command of ['queues', 'pools', 'cron', 'jobs scheduled send_email', 'jobs dead']) {
   console.log(`\n$ craftwork ${command}`);
   execFileSync(process.execPath, [cli, ...command.split(' ')], {
     env: { ...process.env, CRAFTWORK_NAMESPACE: namespace },

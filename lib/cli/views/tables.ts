@@ -1,0 +1,80 @@
+import type {
+  BusyWorkerInfo,
+  JobInfo,
+  PoolInfo,
+  QueueInfo,
+  ScheduleInfo,
+} from '../../model/info.js';
+import { age, number, relative } from '../output/format.js';
+import { type Column, excerpt } from '../output/table.js';
+import { dim, red, type Text, yellow } from '../output/text.js';
+
+/** Zeros fade, so that the other figures stand out. */
+export function figure(value: number): Text {
+  return value === 0 ? dim('0') : number(value);
+}
+
+/** The stored text, in which no integer has been rounded. */
+function args({ rawArgs }: { rawArgs: string }): string {
+  return rawArgs === 'null' || rawArgs === '{}' ? '' : excerpt(rawArgs);
+}
+
+export const QUEUE_COLUMNS: Column<QueueInfo>[] = [
+  { title: 'queue', elastic: true, cell: (queue) => queue.name },
+  { title: 'waiting', alignRight: true, cell: (queue) => figure(queue.count) },
+  { title: 'running', alignRight: true, cell: (queue) => figure(queue.running) },
+  { title: 'latency', alignRight: true, cell: (it) => (it.count ? age(it.latencyMs) : dim('-')) },
+  {
+    title: 'limit',
+    alignRight: true,
+    cell: (it) => (it.maxConcurrency ? number(it.maxConcurrency) : ''),
+  },
+  { title: 'state', cell: (queue) => (queue.paused ? yellow('paused') : '') },
+];
+
+export const POOL_COLUMNS: Column<PoolInfo>[] = [
+  { title: 'pool', cell: (pool) => pool.id },
+  { title: 'host', elastic: true, cell: (pool) => pool.host },
+  { title: 'pid', alignRight: true, cell: (pool) => String(pool.pid) },
+  { title: 'slots', alignRight: true, cell: (pool) => number(pool.concurrency) },
+  { title: 'started', cell: (pool) => relative(pool.startedAt) },
+  {
+    title: 'heartbeat',
+    cell: ({ stale, heartbeatAt }) =>
+      stale ? red(`${relative(heartbeatAt)}, stale`) : relative(heartbeatAt),
+  },
+  { title: 'jobs', elastic: true, cell: (pool) => excerpt(pool.jobNames.join(', ')) },
+];
+
+export const BUSY_COLUMNS: Column<BusyWorkerInfo>[] = [
+  { title: 'id', cell: (worker) => worker.jobId },
+  { title: 'name', elastic: true, cell: (worker) => worker.jobName },
+  { title: 'started', cell: (worker) => relative(worker.startedAt) },
+  { title: 'check-in', elastic: true, cell: ({ checkin }) => checkin && excerpt(checkin) },
+  { title: 'checked in', cell: ({ checkinAt }) => checkinAt && relative(checkinAt) },
+  { title: 'args', elastic: true, cell: args },
+];
+
+export const SCHEDULE_COLUMNS: Column<ScheduleInfo>[] = [
+  { title: 'name', elastic: true, cell: (entry) => entry.name },
+  { title: 'spec', cell: (entry) => entry.spec },
+  { title: 'time zone', cell: (entry) => entry.timeZone },
+  { title: 'next run', cell: (entry) => relative(entry.nextRunAt) },
+  { title: 'at', cell: (entry) => entry.nextRunAt.toISOString().replace('.000', '') },
+  { title: 'args', elastic: true, cell: (entry) => args({ rawArgs: JSON.stringify(entry.args) }) },
+];
+
+export const JOB_COLUMNS: Column<JobInfo>[] = [
+  { title: 'id', cell: (job) => job.id },
+  { title: 'name', elastic: true, cell: (job) => (job.unreadable ? red('unreadable') : job.name) },
+  {
+    title: 'enqueued',
+    cell: (job) => ((job.runAt ?? job.retryAt ?? job.diedAt) ? '' : relative(job.enqueuedAt)),
+  },
+  { title: 'runs', cell: ({ runAt }) => runAt && relative(runAt) },
+  { title: 'retries', cell: ({ retryAt }) => retryAt && relative(retryAt) },
+  { title: 'died', cell: ({ diedAt }) => diedAt && relative(diedAt) },
+  { title: 'fails', alignRight: true, cell: (job) => (job.fails ? number(job.fails) : '') },
+  { title: 'error', elastic: true, cell: ({ lastError }) => lastError && excerpt(lastError) },
+  { title: 'args', elastic: true, cell: args },
+];
