@@ -104,7 +104,7 @@ export async function actOnJob(
 ): Promise<boolean> {
   const step = (from: object): Promise<[number, string]> =>
     writer.write(lua.actOnJob, { where, action, id, ...from });
-  if (nearMs !== undefined && Number((await step({ nearMs }))[0]) === 1) return true;
+  if (nearMs !== undefined && (await step({ nearMs }))[0] === 1) return true;
   let cursor = '0';
   do {
     const [taken, next] = await step({ cursor });
