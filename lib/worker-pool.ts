@@ -4,6 +4,7 @@ import type { Args, ArgsAnd, Handler, JobMap, JobName, Middleware } from './mode
 import { boolean, integer, readOptions, timerDuration } from './model/options.js';
 import { type PeriodicOptions, Schedule } from './model/schedule.js';
 import { Shift, type ShiftOptions } from './pool/shift.js';
+import { addressOf } from './store/redis-option.js';
 import {
   CONNECTION_OPTIONS,
   type ConnectionOptions,
@@ -90,6 +91,11 @@ export class WorkerPool<Context = Args, Jobs extends JobMap<Jobs> = Record<strin
     this.options = { ...DEFAULTS, ...options };
     this.registry = new Registry(hasContext ? first : undefined);
     this.events = new Events(this.settings.logger);
+  }
+
+  /** @internal For `craftwork work`, which says where a module's pool looks for jobs. */
+  get whereabouts(): { prefix: string; address: string } {
+    return { prefix: this.settings.prefix, address: addressOf(this.settings.target) };
   }
 
   /** Appends to the chain that every job goes through. */

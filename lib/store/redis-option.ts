@@ -1,4 +1,5 @@
 import { Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
+import { parseAddress } from '../model/address.js';
 import { invalid } from '../model/errors.js';
 import { isPlainObject } from '../model/json.js';
 
@@ -25,39 +26,6 @@ export type Target =
   | { client: RedisClient }
   | { options: RedisOptions }
   | { nodes: ClusterNode[]; options: ClusterOptions };
-
-function parseAddress(address: string, label: string): RedisOptions {
-  if (address.startsWith('/')) return { path: address };
-  const hasScheme = /^[a-z][a-z\d+.-]*:\/\//i.test(address);
-  const url = URL.parse(hasScheme ? address : `redis://${address}`);
-  const isValid = url?.hostname && /^rediss?:$/.test(url.protocol) && /^\/?\d*$/.test(url.pathname);
-  try {
-    if (isValid && !url.hash) return optionsOf(url);
-  } catch {
-    // A stray % in the password. The message below covers it.
-  }
-  // The text is not shown, since it may hold a password.
-  throw invalid(
-    `${label} is not a Redis address. Give host:port, or redis://user:password@host:port/db ` +
-      '(rediss:// for TLS) with any special characters of the password percent-encoded.',
-  );
-}
-
-function optionsOf(url: URL): RedisOptions {
-  const query = [...url.searchParams].map(([key, value]): [string, unknown] => [
-    key,
-    key !== 'password' && /^\d+$/.test(value) ? Number(value) : value,
-  ]);
-  return {
-    ...Object.fromEntries(query),
-    host: url.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(url.port || 6379),
-    ...(url.username && { username: decodeURIComponent(url.username) }),
-    ...(url.password && { password: decodeURIComponent(url.password) }),
-    ...(url.pathname.length > 1 && { db: Number(url.pathname.slice(1)) }),
-    ...(url.protocol === 'rediss:' && { tls: {} }),
-  };
-}
 
 function classify(value: unknown, label: string): Target {
   if (typeof value === 'string') return { options: parseAddress(value, label) };
