@@ -2,12 +2,11 @@ import { CronExpressionParser } from 'cron-parser';
 import { describeThrown, show } from './describe.js';
 import { parseDuration } from './duration.js';
 import { invalid } from './errors.js';
-import { text } from './options.js';
+import { type NextTick, onClocksOf, timeZone } from './time-zone.js';
 
 export interface Cron {
   timeZone: string;
-  /** The first tick strictly after a time. Both are epoch milliseconds. */
-  next(afterMs: number): number;
+  next: NextTick;
 }
 
 const DESCRIPTORS: Record<string, string> = {
@@ -20,60 +19,58 @@ const DESCRIPTORS: Record<string, string> = {
   '@hourly': '0 0 * * * *',
 };
 const FIELDS = ['second', 'minute', 'hour', 'dayOfMonth', 'month', 'dayOfWeek'] as const;
+type Field = (typeof FIELDS)[number];
 const ZONE_PREFIX = /^(?:CRON_)?TZ=(\S*)\s*/;
 
-export function timeZone(value: unknown, label: string): string {
-  const zone = text(value, label);
-  try {
-    new Intl.DateTimeFormat('en', { timeZone: zone });
-    return zone;
-  } catch (cause) {
-    throw invalid(`${label} ${show(zone)} is unknown. Use a name such as "Europe/Berlin".`, {
-      cause,
-    });
-  }
-}
-
 /** Ticks are multiples of the interval since the epoch, so that all pools agree on them. */
-function every(interval: string): Cron['next'] {
+function every(interval: string): NextTick {
   const ms = parseDuration(interval, 'the interval');
-  if (ms === 0 || ms % 1000 !== 0)
+  if (ms === 0 || ms % 1000 !== 0) {
     throw new Error('the interval must be whole seconds, 1s or more');
+  }
   return (afterMs) => (Math.floor(afterMs / ms) + 1) * ms;
 }
 
-/** cron-parser refuses lists whose parts overlap, such as `1-5,3-8`. Go accepts them. */
-function withoutOverlaps(list: string, position: number, hashSeed: string): string {
-  const parts = list.split(',');
-  const field = FIELDS[position];
-  const hasWeekdayRule = field === 'dayOfWeek' && /[#L]/i.test(list);
-  if (parts.length === 1 || parts.includes('') || !field || hasWeekdayRule) return list;
+/** Respells one field where cron-parser would read it differently from Go, or refuse it. */
+function asGoReadsIt(list: string, field: Field, hashSeed: string): string {
+  const isWeekday = field === 'dayOfWeek';
+  // Go's week ends on day 6. cron-parser's ends on 7, so that `MON/2` would take in Sunday.
+  const parts = list
+    .split(',')
+    .map((part) => (isWeekday ? part.replace(/^([0-6]|[a-z]{3})\//i, '$1-6/') : part));
+  if (parts.includes('') || (isWeekday && /[#L]/i.test(list))) return list;
+
+  // Parts may overlap, as in `1-5,3-8`, which cron-parser refuses.
   const values = parts.flatMap((part): (number | string)[] => {
     const alone = FIELDS.map((other) => (other === field ? part : '*')).join(' ');
     return [...CronExpressionParser.parse(alone, { hashSeed }).fields[field].values];
   });
-  if (parts.includes('*')) return '*';
-  const isSunday = (value: number | string): boolean => field === 'dayOfWeek' && value === 7;
-  return [...new Set(values.map((value) => (isSunday(value) ? 0 : value)))].join(',');
+  // Of the two day fields, one with a wildcard in it leaves the choice to the other.
+  if (parts.some((part) => /^[*?](\/1)?$/.test(part))) return '*';
+  if (parts.length === 1) return parts.join();
+  return [...new Set(values.map((value) => (isWeekday && value === 7 ? 0 : value)))].join(',');
 }
 
-function calendar(body: string, tz: string): Cron['next'] {
-  if (body.startsWith('@') && !(body in DESCRIPTORS)) {
+function calendar(body: string, zone: string): NextTick {
+  const spelledOut = body.startsWith('@') ? DESCRIPTORS[body] : body;
+  if (spelledOut === undefined) {
     throw new Error(`the descriptors are ${Object.keys(DESCRIPTORS).join(', ')} and @every`);
   }
-  const fields = (DESCRIPTORS[body] ?? body).split(/\s+/).filter(Boolean);
-  if (fields.length === 5) fields.unshift('0');
-  if (fields.length !== 6) throw new Error(`it needs 5 or 6 fields, and has ${fields.length}`);
+  const lists = spelledOut.split(/\s+/).filter(Boolean);
+  if (lists.length === 5) lists.unshift('0');
+  if (lists.length !== 6) throw new Error(`it needs 5 or 6 fields, and has ${lists.length}`);
 
   // Without a seed, an H field would pick another time in every pool.
   const hashSeed = body;
-  const tidy = fields.map((list, position) => withoutOverlaps(list, position, hashSeed));
-  const expression = CronExpressionParser.parse(tidy.join(' '), { tz, hashSeed });
+  const tidy = FIELDS.map((field, index) => asGoReadsIt(lists[index] ?? '', field, hashSeed));
+  const expression = CronExpressionParser.parse(tidy.join(' '), { tz: 'UTC', hashSeed });
   if (!expression.hasNext()) throw new Error('it never fires');
-  return (afterMs) => {
+  const nextInUtc: NextTick = (afterMs) => {
     expression.reset(new Date(afterMs));
     return expression.next().getTime();
   };
+  if (zone === 'UTC') return nextInUtc;
+  return onClocksOf(zone, nextInUtc, expression.fields.hour.values.length === 24);
 }
 
 /** Five or six fields, a descriptor or `@every`, after an optional `CRON_TZ=` or `TZ=` prefix. */
@@ -97,7 +94,8 @@ export function parseCron(spec: string, label: string): Cron {
 export function inTimeZone(spec: string, zone: string | undefined, label: string): string {
   if (zone === undefined) return spec;
   const own = ZONE_PREFIX.exec(spec.trim())?.[1];
-  if (own === undefined) return `CRON_TZ=${zone} ${spec}`;
+  // Naming the default must not make a second entry, whose ticks would double the first one's.
+  if (own === undefined) return zone === 'UTC' ? spec : `CRON_TZ=${zone} ${spec}`;
   if (own === zone) return spec;
   throw invalid(
     `${label}: the spec has the time zone ${show(own)}, and timeZone is ${show(zone)}.`,

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { checkSize, DEFAULT_MAX_JOB_BYTES } from './codec.js';
-import { type Cron, inTimeZone, parseCron, timeZone } from './cron.js';
+import { type Cron, inTimeZone, parseCron } from './cron.js';
 import { show } from './describe.js';
 import { type Duration, parseDuration } from './duration.js';
 import { goJson, goString } from './go-json.js';
 import { argsJson } from './json.js';
 import { jobName } from './names.js';
 import { readOptions, text } from './options.js';
+import { timeZone } from './time-zone.js';
 
 export interface PeriodicOptions<A = object> {
   /** The args of every tick. */
