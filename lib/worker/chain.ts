@@ -3,24 +3,36 @@ import { CraftworkError } from '../model/errors.js';
 import type { Handler, Job } from '../model/job.js';
 import type { AnyMiddleware } from './job-type.js';
 
-/** What `next()` returns: a promise that knows whether the middleware ever looked at it. */
+const ignore = (): void => {};
+
+/**
+ * What `next()` returns, and whatever is chained to that and only passes a failure on. Until it is
+ * awaited or chained to, it is one of the `looseEnds`, whose failure the middleware will never see.
+ */
 class Downstream extends Promise<unknown> {
   static override readonly [Symbol.species] = Promise;
-  wasAwaited = false;
+  private looseEnds!: Set<Promise<unknown>>;
 
+  static of(work: Promise<unknown>, looseEnds: Set<Promise<unknown>>): Downstream {
+    const promise = new Downstream((resolve, reject) => void work.then(resolve, reject));
+    promise.looseEnds = looseEnds.add(promise);
+    // Its failure is the job's, and no unhandled rejection.
+    void Promise.prototype.then.call(promise, undefined, ignore);
+    return promise;
+  }
+
+  /** `await` and `catch` come through here too. */
   override then<A = unknown, B = never>(
     onValue?: ((value: unknown) => A | PromiseLike<A>) | null,
     onError?: ((reason: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
-    this.wasAwaited = true;
-    return super.then(onValue, onError);
+    this.looseEnds.delete(this);
+    const chained = super.then(onValue, onError);
+    return onError ? chained : (Downstream.of(chained, this.looseEnds) as Promise<A | B>);
   }
 
-  /** Without marking it as awaited, and without an unhandled rejection. */
-  static of(work: Promise<unknown>): Downstream {
-    const promise = new Downstream((resolve) => resolve(work));
-    void Promise.prototype.then.call(promise, undefined, () => {});
-    return promise;
+  override finally(onEnd?: (() => void) | null): Promise<unknown> {
+    return Downstream.of(super.finally(onEnd), this.looseEnds);
   }
 }
 
@@ -30,30 +42,34 @@ async function runLayer(
   rest: () => Promise<unknown>,
   job: Job,
 ): Promise<void> {
-  const state: { work?: Promise<unknown>; promise?: Downstream; misuse?: Error } = {};
+  const state: { work?: Promise<unknown>; misuse?: Error } = {};
   const ended = { layer: false, work: false };
+  const looseEnds = new Set<Promise<unknown>>();
 
   const next = (): Promise<unknown> => {
     if (state.work || ended.layer) {
       const how = ended.layer ? 'after it had returned' : 'twice';
       const message = `Job ${show(job.name)}: a middleware called next() ${how}.`;
       state.misuse = new CraftworkError('INVALID_STATE', message);
-      return Downstream.of(Promise.reject(state.misuse));
+      // The job may have been settled by now, and can then no longer fail for it.
+      if (ended.layer) process.emitWarning(state.misuse);
+      return Downstream.of(Promise.reject(state.misuse), looseEnds);
     }
     state.work = rest().finally(() => (ended.work = true));
-    return (state.promise = Downstream.of(state.work));
+    return Downstream.of(state.work, looseEnds);
   };
 
   try {
     await call(next);
   } catch (error) {
     ended.layer = true;
-    await state.work?.catch(() => {});
+    await state.work?.catch(ignore);
     throw error;
   }
   ended.layer = true;
   // A middleware may catch a failure, and so cancel it. One that never saw the failure cannot.
-  if (!ended.work || !state.promise?.wasAwaited) await state.work;
+  if (!ended.work) await state.work;
+  if (looseEnds.size > 0) await Promise.all([...looseEnds]);
   if (state.misuse) throw state.misuse;
 }
 
