@@ -26,6 +26,10 @@ function fraction(value: unknown, label: string): number {
 }
 
 export function backoffRule(value: unknown, label: string): BackoffRule {
+  if (typeof value === 'number' || typeof value === 'string') {
+    const rule = `{ type: 'fixed', delay: ${show(value)} }`;
+    throw invalid(`${label} must be a function, or a rule such as ${rule}.`);
+  }
   const { type, delay, ...rest } = readOptions(label, value, {
     type: oneOf('fixed', 'linear', 'exponential'),
     delay: parseDuration,

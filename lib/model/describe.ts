@@ -10,7 +10,9 @@ export function clip(text: string, longest: number): string {
 /** A value as an error message shows it: short, and on one line. */
 export function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(clip(value, LONGEST_VALUE));
-  return clip(inspect(value, { depth: 0, breakLength: Infinity }), LONGEST_VALUE);
+  // An error is inspected with its stack, whatever the break length.
+  const [line = ''] = inspect(value, { depth: 0, breakLength: Infinity }).split('\n', 1);
+  return clip(line, LONGEST_VALUE);
 }
 
 /** Spells out the characters that would steer a terminal or forge a log line. */

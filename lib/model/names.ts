@@ -29,19 +29,24 @@ export function uniqueKey(prefix: string, name: string, json: string): string {
 }
 
 const IDS_PER_STEM = 4096;
+const randomBits = (bits: number): bigint =>
+  BigInt.asUintN(bits, BigInt(`0x${randomBytes(11).toString('hex')}`));
+
+let stemValue: bigint | undefined;
 let stem = '';
-let stemSecond = 0;
+let stemSecond: number | undefined;
 let issued = 0;
 
 /**
- * 24 hex digits: 84 random bits and a counter. Counting is cheaper than randomness, and keeps
- * jobs with one due time mostly in order, since a sorted set breaks ties by bytes. A stem lasts
- * a second at most, so that processes restored from one snapshot do not share it.
+ * 24 hex digits: a random stem of 84 bits, and a counter. The ids of a process rise, which keeps
+ * jobs with one due time in order, since a sorted set breaks ties by bytes. The stem takes a random
+ * step every second, so that processes restored from one snapshot do not share it.
  */
 export function newId(): string {
   const second = Math.floor(Date.now() / 1000);
   if (second !== stemSecond || issued === IDS_PER_STEM) {
-    stem = randomBytes(11).toString('hex').slice(1);
+    stemValue = BigInt.asUintN(84, (stemValue ?? randomBits(83)) + randomBits(56) + 1n);
+    stem = stemValue.toString(16).padStart(21, '0');
     stemSecond = second;
     issued = 0;
   }

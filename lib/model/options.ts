@@ -40,12 +40,14 @@ export function readOptions<Checks extends Record<string, Check<unknown>>>(
 ): Checked<Checks> {
   const options: Record<string, unknown> = {};
   if (given === undefined) return options as Checked<Checks>;
-  if (typeof given !== 'object' || given === null || Array.isArray(given)) {
+  // A Date, a Map or a promise has no keys of its own, and would pass for no options at all.
+  const tag = Object.prototype.toString.call(given);
+  if (tag !== '[object Object]' && tag !== '[object Module]') {
     // The value is not shown: a Redis URL in this place may hold a password.
-    const found = given === null ? 'null' : Array.isArray(given) ? 'array' : typeof given;
+    const found = tag.slice('[object '.length, -1).toLowerCase();
     throw invalid(`${subject}: the options must be an object (found: ${found}).`);
   }
-  for (const [key, value] of Object.entries(given)) {
+  for (const [key, value] of Object.entries(given as object)) {
     const check = Object.hasOwn(checks, key) ? checks[key] : undefined;
     if (!check) {
       throw invalid(
