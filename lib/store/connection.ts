@@ -1,7 +1,16 @@
 import { formatDuration } from '../model/duration.js';
 import { CraftworkError } from '../model/errors.js';
-import { diagnose, explain, isBadLogin, RedisFailure, scrub } from './failure.js';
+import {
+  diagnose,
+  explain,
+  isBadLogin,
+  isReadOnly,
+  RedisFailure,
+  scrub,
+  wasNeverSent,
+} from './failure.js';
 import { Link } from './link.js';
+import { Outage } from './outage.js';
 import { Patience } from './patience.js';
 import { addressOf } from './redis-option.js';
 import type { ConnectionSettings } from './settings.js';
@@ -26,7 +35,8 @@ interface Call extends CallOptions {
   script: Script;
   args: string[];
   since: number;
-  inFlight: boolean;
+  /** While it is unanswered: the link's `breaks` when it was sent. */
+  sentAt: number | undefined;
   inDoubt: boolean;
   lastError?: Error;
   resolve(reply: unknown): void;
@@ -45,11 +55,14 @@ export class Connection {
   private link: Link | undefined;
   /** Set while a call that timed out is unanswered: more would only pile up behind it. */
   private silentAtBreak: number | undefined;
-  private isAway = false;
+  private readonly outage: Outage;
+  /** What the latest call to run out of time had met. */
+  private timeoutCause: Error | undefined;
   private isClosed = false;
 
   constructor(readonly settings: ConnectionSettings) {
     this.address = addressOf(settings.target);
+    this.outage = new Outage(this.address, settings.logger);
     this.patience = new Patience(settings.timeoutMs, () => this.checkOnCalls());
     // Scripts build their keys from the prefix. Neither key here ever exists, and so a Cluster
     // holds the call back while the slot migrates, where it would else run on half of the keys.
@@ -60,7 +73,7 @@ export class Connection {
   get isStalled(): boolean {
     const [oldest] = this.calls;
     const waited = oldest ? this.patience.now - oldest.since : 0;
-    return this.isAway || waited > this.settings.timeoutMs / 5;
+    return this.outage.isOn || waited > this.settings.timeoutMs / 5;
   }
 
   /** Whether a call may still be on its way to Redis, though we no longer wait for it. */
@@ -77,7 +90,7 @@ export class Connection {
         since: options.since ?? this.patience.now,
         impatient: options.impatient,
         replicas: options.replicas,
-        inFlight: false,
+        sentAt: undefined,
         inDoubt: false,
         resolve,
         reject,
@@ -98,7 +111,7 @@ export class Connection {
 
   /** The failure of something that ran out of time before it was ever sent. */
   timedOut(): RedisFailure {
-    const cause = this.link?.lastError;
+    const cause = this.link?.lastError ?? this.timeoutCause;
     return new RedisFailure(
       'REDIS_UNAVAILABLE',
       `${this.address} ${this.silence(cause)}`,
@@ -108,11 +121,13 @@ export class Connection {
   }
 
   private send(call: Call): void {
-    const link = (this.link ??= new Link(this.settings.target, {
+    const link = (this.link ??= new Link(this.settings.target, this.settings.prefix, {
       ready: () => this.calls.forEach((waiting) => this.send(waiting)),
       error: (error) => this.onLinkError(error),
     }));
-    if (call.inFlight) return;
+    if (call.sentAt !== undefined) return;
+    // A last-moment try would likely turn a sure failure into a doubtful one.
+    if (call.lastError && !call.inDoubt && this.patience.isNearlyOut(call.since)) return;
     if (link.hasEnded) {
       this.fail(call, 'REDIS_UNAVAILABLE', 'cannot be reached: the given client has been closed.');
     } else if (!link.isReady) {
@@ -124,7 +139,7 @@ export class Connection {
 
   private async attempt(call: Call, link: Link): Promise<void> {
     const { breaks, client } = link;
-    call.inFlight = true;
+    call.sentAt = breaks;
     try {
       let reply: unknown;
       try {
@@ -136,22 +151,28 @@ export class Connection {
       if (call.replicas) await this.awaitReplicas(call, link, breaks);
       this.succeed(call, reply);
     } catch (error) {
-      const { passing, inDoubt } = diagnose(error);
-      call.inFlight = false;
-      call.inDoubt ||= inDoubt || link.breaks !== breaks;
-      call.lastError = scrub(error);
-      if (/\bREADONLY\b/.test(call.lastError.message)) link.reconnect();
-      // One that is passing is sent again at the next tick.
-      if (!passing) this.refuse(call, call.lastError);
+      call.sentAt = undefined;
+      call.inDoubt ||= link.breaks !== breaks;
+      this.onCallError(call, link, error);
     }
     this.silentAtBreak = undefined;
+  }
+
+  private onCallError(call: Call, link: Link, error: unknown): void {
+    if (wasNeverSent(error)) return;
+    const { passing, inDoubt } = diagnose(error);
+    call.inDoubt ||= inDoubt;
+    call.lastError = scrub(error);
+    if (isReadOnly(call.lastError)) link.seekMaster();
+    // One that is passing is sent again at the next tick.
+    if (!passing) this.refuse(call, call.lastError);
   }
 
   private async awaitReplicas(call: Call, link: Link, breaks: number): Promise<void> {
     call.inDoubt = true;
     const wanted = call.replicas ?? 0;
-    const node = await link.nodeOf(this.keys[0]);
-    const confirmed = Number(await node?.wait(wanted, Math.ceil(this.settings.timeoutMs / 4)));
+    const waitMs = Math.ceil(this.settings.timeoutMs / 4);
+    const confirmed = Number(await link.master?.wait(wanted, waitMs));
     // WAIT only speaks for the writes of its own socket.
     if (confirmed >= wanted && link.breaks === breaks) return;
     throw new Error(`${confirmed || 0} of ${wanted} replicas confirmed the write`);
@@ -164,10 +185,10 @@ export class Connection {
         this.send(call);
         continue;
       }
-      const cause = this.link?.lastError ?? call.lastError;
-      if (call.inFlight) this.silentAtBreak = this.link?.breaks;
-      isSilent ||= call.inFlight || !this.link?.isReady;
-      this.reportOutage(this.silence(cause));
+      const cause = (this.timeoutCause = this.link?.lastError ?? call.lastError);
+      this.silentAtBreak = call.sentAt ?? this.silentAtBreak;
+      isSilent ||= !this.link?.isReady || this.silentAtBreak === this.link.breaks;
+      this.outage.begin(this.silence(cause), isReadOnly(call.lastError) ? call.script : undefined);
       this.fail(call, 'REDIS_UNAVAILABLE', this.silence(cause), cause);
     }
     if (isSilent) this.link?.reconnect();
@@ -185,18 +206,12 @@ export class Connection {
       if (isBadLogin(error)) this.refuse(call, error);
       else if (call.impatient) this.fail(call, 'REDIS_UNAVAILABLE', reason, error);
     }
-    if (this.calls.size > 0) this.reportOutage(reason);
-  }
-
-  private reportOutage(reason: string): void {
-    if (!this.isAway) this.settings.logger.warn({}, `${this.address} ${reason}`);
-    this.isAway = true;
+    if (this.calls.size > 0) this.outage.begin(reason);
   }
 
   private succeed(call: Call, reply: unknown): void {
     if (!this.calls.delete(call)) return;
-    if (this.isAway) this.settings.logger.warn({}, `${this.address} is back.`);
-    this.isAway = false;
+    if (this.outage.isOn) this.outage.served(call.script);
     call.resolve(reply);
   }
 
@@ -206,7 +221,7 @@ export class Connection {
 
   private fail(call: Call, code: RedisFailure['code'], reason: string, cause?: Error): void {
     if (!this.calls.delete(call)) return;
-    const inDoubt = call.inDoubt || call.inFlight;
+    const inDoubt = call.inDoubt || call.sentAt !== undefined;
     call.reject(new RedisFailure(code, `${this.address} ${reason}`, inDoubt, cause));
   }
 }

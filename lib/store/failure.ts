@@ -14,19 +14,22 @@ export class RedisFailure extends CraftworkError {
   }
 }
 
-/** ioredis hangs the command on its errors, with any password or args. This copy has neither. */
+/** ioredis and Redis both put a command's password or args in its error. This copy has neither. */
 export function scrub(error: unknown): Error {
   const { errors, lastNodeError, code } = Object(error) as Record<string, unknown>;
   // Node reports a failure per address of a host, and a Cluster wraps what its nodes said.
   const inner = Array.isArray(errors) ? (errors[0] as unknown) : lastNodeError;
   if (inner) return scrub(inner);
-  const message = describeThrown(error).message.replace(/,? ?script: [\da-f]{40}.*$/s, '');
+  const message = describeThrown(error)
+    .message.replace(/,? ?(script: [\da-f]{40}|with args beginning with:).*$/s, '')
+    .replace(/^All sentinels are unreachable.*?ms\.( Last error)?/, 'no Sentinel names the master');
   return Object.assign(new Error(message), typeof code === 'string' && { code });
 }
 
 // Redis 6 wraps an error from inside a script in more text, so these are not anchored.
-const PASSING = /\b(LOADING|BUSY|READONLY|MASTERDOWN|CLUSTERDOWN|TRYAGAIN)\b|Cluster redirections/;
-const NEVER_SENT = /enableOfflineQueue/;
+const PASSING = /\b(LOADING|BUSY|READONLY|MASTERDOWN|CLUSTERDOWN|TRYAGAIN)\b/;
+/** What ioredis was still acting on when it had followed enough of a Cluster's redirections. */
+const REDIRECTED = /Cluster redirections.*\b(MOVED|ASK|NOSCRIPT)\b/;
 const BAD_LOGIN = /\b(WRONGPASS|NOAUTH)\b|invalid password|DB index/;
 const TURNED_AWAY = /\b(OOM|MISCONF|NOREPLICAS|NOPERM|MOVED|CROSSSLOT)\b/;
 
@@ -39,9 +42,17 @@ export interface Diagnosis {
 
 export function diagnose(error: unknown): Diagnosis {
   const { message } = describeThrown(error);
-  if (PASSING.test(message) || NEVER_SENT.test(message)) return { passing: true, inDoubt: false };
+  if (PASSING.test(message) || REDIRECTED.test(message)) return { passing: true, inDoubt: false };
   if (isBadLogin(error) || TURNED_AWAY.test(message)) return { passing: false, inDoubt: false };
   return { passing: (error as Error).name !== 'ReplyError', inDoubt: true };
+}
+
+export function wasNeverSent(error: unknown): boolean {
+  return describeThrown(error).message.includes('enableOfflineQueue');
+}
+
+export function isReadOnly(error: Error | undefined): boolean {
+  return /\bREADONLY\b/.test(error?.message ?? '');
 }
 
 export function isBadLogin(error: unknown): boolean {
@@ -51,7 +62,8 @@ export function isBadLogin(error: unknown): boolean {
 export function explain(cause: Error): string {
   const reason = cause.message.replace(/\.$/, '');
   if (isBadLogin(cause)) return `${reason}. Check the user name, password and database.`;
-  if (/\b(MOVED|CROSSSLOT)\b/.test(reason)) {
+  if (/\bTRYAGAIN\b/.test(reason)) return "the namespace's slot is migrating (TRYAGAIN).";
+  if (/^(MOVED|CROSSSLOT)\b/.test(reason)) {
     return `${reason}. It is a node of a Cluster: pass redis: { cluster: [nodes] }.`;
   }
   return `${reason}.`;

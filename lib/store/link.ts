@@ -1,7 +1,9 @@
 import type { EventEmitter } from 'node:events';
-import type { Cluster, Redis } from 'ioredis';
+import { type Cluster, Command, type Redis } from 'ioredis';
 import { scrub } from './failure.js';
 import { createClient, type RedisClient, type Target } from './redis-option.js';
+
+const SEEK_MASTER_EVERY_MS = 1000;
 
 export interface LinkEvents {
   ready(): void;
@@ -16,8 +18,11 @@ export class Link {
   lastError: Error | undefined;
   private readonly owned: boolean;
   private readonly listeners: [event: string, listener: (error: unknown) => void][];
+  private readonly slot: number;
+  private soughtMasterAt = -Infinity;
 
-  constructor(target: Target, events: LinkEvents) {
+  constructor(target: Target, prefix: string, events: LinkEvents) {
+    this.slot = new Command('get', [prefix]).getSlot();
     this.owned = !('client' in target);
     this.client = 'client' in target ? target.client : createClient(target);
     const onBreak = (): void => {
@@ -27,7 +32,12 @@ export class Link {
       this.lastError = undefined;
       events.ready();
     };
-    const onError = (error: unknown): void => events.error((this.lastError = scrub(error)));
+    const onError = (error: unknown): void => {
+      // ioredis would carry on, in database 0.
+      const { command } = Object(error) as { command?: { name: string } };
+      if (command?.name === 'select') this.reconnect();
+      events.error((this.lastError = scrub(error)));
+    };
     this.listeners = [
       ['ready', onReady],
       ['error', onError],
@@ -47,6 +57,16 @@ export class Link {
     return !this.owned && this.client.status === 'end';
   }
 
+  /** The connection that the namespace's commands go to. */
+  get master(): Redis | undefined {
+    if (!this.client.isCluster) return this.client as Redis;
+    const cluster = this.client as Cluster;
+    const [owner] = cluster.slots[this.slot] ?? [];
+    return cluster
+      .nodes('master')
+      .find(({ options }) => `${options.host}:${options.port}` === owner);
+  }
+
   connect(): void {
     const { status } = this.client;
     // A failure comes as an error event too.
@@ -54,19 +74,25 @@ export class Link {
       this.client.connect().catch(() => {});
   }
 
-  /** Drops a socket that has gone silent or leads to a replica. A caller's is not ours to drop. */
+  /** Drops a socket that has gone silent. A caller's is not ours to drop. */
   reconnect(): void {
-    if (this.owned && /^(ready|connect)$/.test(this.client.status)) this.client.disconnect(true);
+    const { client } = this;
+    if (!/^(ready|connect)$/.test(client.status)) return;
+    if (client.isCluster && this.isReady) {
+      // The other nodes stay, since the ones that we were first given may all be gone. If this
+      // one has been replaced they say so, and ioredis then drops it from any client.
+      if (this.owned) this.master?.disconnect();
+      (client as Cluster).refreshSlotsCache();
+    } else if (this.owned) {
+      client.disconnect(true);
+    }
   }
 
-  /** The connection that a key's commands go to. */
-  async nodeOf(key: string): Promise<Redis | undefined> {
-    if (!this.client.isCluster) return this.client as Redis;
-    const cluster = this.client as Cluster;
-    const [owner] = cluster.slots[await cluster.cluster('KEYSLOT', key)] ?? [];
-    return cluster
-      .nodes('master')
-      .find(({ options }) => `${options.host}:${options.port}` === owner);
+  /** The socket leads to a replica. After a failover, the same address may lead to the master. */
+  seekMaster(): void {
+    if (performance.now() - this.soughtMasterAt < SEEK_MASTER_EVERY_MS) return;
+    this.soughtMasterAt = performance.now();
+    this.reconnect();
   }
 
   close(): void {

@@ -21,6 +21,11 @@ export class Patience {
     return this.now - since + this.tickMs > this.limitMs;
   }
 
+  /** True for the last tenth of the time. */
+  isNearlyOut(since: number): boolean {
+    return this.hasRunOut(since - this.limitMs / 10);
+  }
+
   start(): void {
     if (this.timer) return;
     let last = performance.now();

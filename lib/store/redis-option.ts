@@ -31,6 +31,10 @@ function classify(value: unknown, label: string): Target {
   if (typeof value === 'string') return { options: parseAddress(value, label) };
   if (isPlainObject(value)) {
     const { cluster, ...options } = value;
+    // ioredis would pass over these, which are node-redis's, and connect to localhost.
+    if ('url' in options || 'socket' in options) {
+      throw invalid(`${label} takes no url or socket. Give the URL itself, or host and port.`);
+    }
     if (cluster === undefined) return { options };
     if (Array.isArray(cluster) && cluster.length > 0) {
       return { nodes: cluster as ClusterNode[], options };
@@ -46,15 +50,21 @@ function classify(value: unknown, label: string): Target {
 
 export function redisTarget(value: unknown, label: string): Target {
   const target = classify(value, label);
-  const options: RedisOptions & Pick<ClusterOptions, 'redisOptions'> = settingsOf(target).options;
+  const options: RedisOptions & Pick<ClusterOptions, 'redisOptions' | 'clusterNodeRetryStrategy'> =
+    settingsOf(target).options;
   if (options.keyPrefix || options.redisOptions?.keyPrefix) {
     throw invalid(
       `${label} has a keyPrefix, which would hide the jobs from other clients. ` +
         'Remove it, and use the namespace option.',
     );
   }
-  // Such a client would turn the numbers in our replies into text, so it only lends its settings.
-  return options.stringNumbers || options.redisOptions?.stringNumbers ? settingsOf(target) : target;
+  // A client only lends its settings if it would turn the numbers in our replies into text, or
+  // resend to a Cluster node unseen, so that we took a write in doubt for one that never ran.
+  const isUnfit =
+    options.stringNumbers ||
+    options.redisOptions?.stringNumbers ||
+    options.clusterNodeRetryStrategy;
+  return isUnfit ? settingsOf(target) : target;
 }
 
 export function defaultTarget(): Target {
@@ -90,29 +100,37 @@ function soon(attempt: number): number {
  */
 export function createClient(settings: Settings): RedisClient {
   const shared = { lazyConnect: true, enableOfflineQueue: false };
+  const socket = { stringNumbers: false, disconnectTimeout: 100 };
   if ('nodes' in settings) {
     const { nodes, options } = settings;
-    const redisOptions = { ...options.redisOptions, stringNumbers: false };
-    return new Cluster(nodes, { ...options, ...shared, redisOptions, clusterRetryStrategy: soon });
+    return new Cluster(nodes, {
+      ...options,
+      ...shared,
+      redisOptions: { ...options.redisOptions, ...socket },
+      clusterRetryStrategy: soon,
+      clusterNodeRetryStrategy: null,
+      maxRedirections: 1,
+    });
   }
   return new Redis({
+    // ioredis would wait for ever on a Sentinel that is silent, and never ask the next.
+    sentinelCommandTimeout: 2000,
     ...settings.options,
     ...shared,
+    ...socket,
     autoResendUnfulfilledCommands: false,
     autoResubscribe: false,
-    stringNumbers: false,
     maxRetriesPerRequest: null,
     retryStrategy: soon,
     sentinelRetryStrategy: soon,
     failoverDetector: true,
-    disconnectTimeout: 100,
     // Without the check, a loading Redis says so itself. Sentinel needs it to confirm the role.
     enableReadyCheck: Boolean(settings.options.sentinels),
   });
 }
 
 const REPLACED_BY_OURS =
-  /^((sentinel|cluster|clusterNode)?(retry|reconnect)Strategy|reconnectOnError|scaleReads|dnsLookup)$/i;
+  /^((sentinel|cluster|clusterNode)?(retry|reconnect)Strategy|reconnectOnError|scaleReads|dnsLookup|resolveSrv)$/i;
 
 /**
  * Settings that can be sent to a thread. Any function that is left, such as a TLS identity check,

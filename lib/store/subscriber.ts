@@ -16,7 +16,7 @@ export class Subscriber {
   private hasWarned = false;
 
   constructor(private readonly settings: ConnectionSettings) {
-    this.link = new Link(settingsOf(settings.target), {
+    this.link = new Link(settingsOf(settings.target), settings.prefix, {
       ready: () => this.channels.forEach((all, channel) => void this.listen(channel, all)),
       // The main connection reports outages.
       error: () => {},
