@@ -22,6 +22,22 @@ export function reaper(
 ): Loop {
   /** When each overdue heartbeat will have been watched for long enough. */
   let watched = new Map<string, number>();
+  let inTouchSince = -Infinity;
+  let wasAnswered = true;
+
+  // Redis also holds back a judge whose heartbeats have lapsed, but under a long deadAfter they
+  // are too far apart to show an outage that is longer than another pool's whole period.
+  async function lookForSilence(): Promise<SilentPool[]> {
+    const { patience, settings } = connection;
+    const [askedAt, followsFailure] = [patience.now, !wasAnswered];
+    wasAnswered = false;
+    const pools = await findSilentPools(connection, self.pool);
+    wasAnswered = true;
+    if (followsFailure || patience.now - askedAt > settings.timeoutMs / 2) {
+      inTouchSince = performance.now();
+    }
+    return pools;
+  }
 
   // An overdue pool gets the time of one more beat. It may be reconnecting after an outage that
   // this pool is too new to know of, or be a Go pool whose clock is behind.
@@ -32,10 +48,13 @@ export function reaper(
     const before = watched;
     watched = new Map();
     let sleepMs = Math.min(self.deadAfterMs / 5, 1000);
-    for (const silent of await findSilentPools(connection, self.pool)) {
+    for (const silent of await lookForSilence()) {
       const beat = `${silent.pool} ${silent.beatMs}`;
       const now = performance.now();
-      const verdictAt = before.get(beat) ?? now + graceMs(silent);
+      const verdictAt = Math.max(
+        before.get(beat) ?? now + graceMs(silent),
+        inTouchSince + silent.deadAfterMs,
+      );
       watched.set(beat, verdictAt);
       if (verdictAt > now) {
         sleepMs = Math.min(sleepMs, verdictAt - now);
