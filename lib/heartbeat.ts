@@ -8,7 +8,16 @@ import type { Registration } from './store/membership.js';
 import { portableSettings } from './store/redis-option.js';
 
 const BEATS_PER_PERIOD = 5;
-const THREAD_START_MS = 15_000;
+/** The main thread beats alone for this long before it says that the thread is no help. */
+const LONGEST_ALONE_MS = 15_000;
+
+/**
+ * Loading a Redis client is most of what the thread costs, and a pool is at its busiest when it
+ * starts. So the thread rests first, for as long as leaves it over half of the period to connect.
+ */
+function restMs(deadAfterMs: number): number {
+  return Math.min(Math.max(deadAfterMs / 2 - 2000, 0), 5000);
+}
 
 /**
  * Vouches for a pool from a thread, so that a handler which blocks the event loop is not taken for
@@ -33,12 +42,13 @@ export class Heartbeat {
     const beat = beater(connection, self.pool, onForgotten);
     let beatsAlone = 0;
     this.standIn = new Loop('heartbeat', async () => {
-      const threadAgeMs = this.marks.ageMs('thread');
-      if (threadAgeMs < this.intervalMs * 1.25) return this.intervalMs / 2;
-      await beat();
-      if (threadAgeMs === Infinity && ++beatsAlone * this.intervalMs > THREAD_START_MS) {
-        this.warn('it cannot reach Redis');
+      if (this.marks.ageMs('thread') < this.intervalMs * 1.25) {
+        beatsAlone = 0;
+        return this.intervalMs / 2;
       }
+      const aloneMs = beatsAlone * this.intervalMs;
+      beatsAlone = (await beat()) ? beatsAlone + 1 : 0;
+      if (aloneMs > LONGEST_ALONE_MS) this.warn('its heartbeats do not arrive');
       return this.intervalMs;
     });
   }
@@ -70,6 +80,7 @@ export class Heartbeat {
       pool: this.self.pool,
       intervalMs: this.intervalMs,
       maxBlockedMs: this.maxBlockedMs,
+      restMs: restMs(this.self.deadAfterMs),
       marks: this.marks.buffer,
     };
     // The thread needs none of the loaders and agents that the process may have been started with.

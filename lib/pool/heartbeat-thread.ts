@@ -2,38 +2,34 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { Loop } from '../loop.js';
 import { beater, Marks, type ThreadData } from './pulse.js';
-import { Connection } from '../store/connection.js';
 
-const {
-  settings,
-  prefix,
-  pool,
-  intervalMs,
-  maxBlockedMs,
-  marks: buffer,
-} = workerData as ThreadData;
-const marks = new Marks(buffer);
+const data = workerData as ThreadData;
 // The main thread meets the same outages, and reports them.
 const ignore = (): void => {};
 
-if ('nodes' in settings) {
-  // A caller's dnsLookup cannot come along. Leaving names as they are suits TLS too.
-  settings.options.dnsLookup = (host, done): void => done(null, host);
-}
-const connection = new Connection({
-  target: settings,
-  prefix,
-  logger: { warn: ignore, error: ignore },
-  // Short enough to replace a silent socket before the pool is taken for dead.
-  timeoutMs: Math.max(intervalMs, 500),
-});
-const beat = beater(connection, pool, () => parentPort?.postMessage('forgotten'));
-
-new Loop('heartbeat', async () => {
-  // A handler in an endless loop must not hold its jobs for ever.
-  if (marks.ageMs('main') < maxBlockedMs) {
-    await beat();
-    marks.set('thread');
+async function startBeating(): Promise<void> {
+  const { settings, prefix, pool, intervalMs, maxBlockedMs } = data;
+  const marks = new Marks(data.marks);
+  if ('nodes' in settings) {
+    // A caller's dnsLookup cannot come along. Leaving names as they are suits TLS too.
+    settings.options.dnsLookup = (host, done): void => done(null, host);
   }
-  return intervalMs;
-}).start(ignore);
+  // Imported only now, so that the thread has had its rest before ioredis is evaluated.
+  const { Connection } = await import('../store/connection.js');
+  const connection = new Connection({
+    target: settings,
+    prefix,
+    logger: { warn: ignore, error: ignore },
+    // Short enough to replace a silent socket before the pool is taken for dead.
+    timeoutMs: Math.max(intervalMs, 500),
+  });
+  const beat = beater(connection, pool, () => parentPort?.postMessage('forgotten'));
+
+  new Loop('heartbeat', async () => {
+    // A handler in an endless loop must not hold its jobs for ever.
+    if (marks.ageMs('main') < maxBlockedMs && (await beat())) marks.set('thread');
+    return intervalMs;
+  }).start(ignore);
+}
+
+setTimeout(() => void startBeating(), data.restMs);

@@ -9,6 +9,8 @@ export interface ThreadData {
   pool: string;
   intervalMs: number;
   maxBlockedMs: number;
+  /** How long the thread rests before it loads its Redis client. */
+  restMs: number;
   marks: SharedArrayBuffer;
 }
 
@@ -32,12 +34,15 @@ export class Marks {
   }
 }
 
-/** Makes the function that beats once. It tells Redis when the beat before it failed. */
+/**
+ * Makes the function that beats once, and resolves to whether Redis knows the pool. It tells Redis
+ * when the beat before it failed.
+ */
 export function beater(
   connection: Connection,
   pool: string,
   onForgotten: () => void,
-): () => Promise<void> {
+): () => Promise<boolean> {
   let lapsed = false;
   return async () => {
     const afterLapse = lapsed;
@@ -45,5 +50,6 @@ export function beater(
     const isKnown = await beat(connection, pool, afterLapse);
     lapsed = false;
     if (!isKnown) onForgotten();
+    return isKnown;
   };
 }
