@@ -71,6 +71,11 @@ class RedisProxy {
     this.#network.blackHole = true;
   }
 
+  /** Loses every byte of the open connections, as a firewall that has forgotten them does. */
+  strand() {
+    for (const link of this.#links) link.lostBytes = true;
+  }
+
   /** Cuts every connection and refuses new ones, until `restore()`. */
   refuse() {
     this.#listener.close();

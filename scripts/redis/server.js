@@ -37,6 +37,7 @@ export async function startRedis(options = {}) {
 
 class RedisServer {
   host = HOST;
+  frozen = false;
   dir = mkdtempSync(join(tmpdir(), 'craftwork-redis-'));
   #configFile = join(this.dir, 'redis.conf');
   #logFile = join(this.dir, 'redis.log');
@@ -69,6 +70,7 @@ class RedisServer {
   /** Ends the server as a crash would. Its folder stays, for `restart()`. */
   async kill() {
     if (!this.running) return;
+    this.frozen = false;
     this.#process.ref();
     this.#process.kill('SIGKILL');
     await once(this.#process, 'exit');
@@ -101,10 +103,11 @@ class RedisServer {
 
   /** From now until `thaw()`, the server accepts connections and answers nothing. */
   freeze() {
-    this.#process.kill('SIGSTOP');
+    this.frozen = this.#process.kill('SIGSTOP');
   }
 
   thaw() {
+    this.frozen = false;
     this.#process.kill('SIGCONT');
   }
 

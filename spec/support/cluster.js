@@ -81,7 +81,7 @@ class RedisCluster {
   }
 
   get #live() {
-    return this.nodes.filter((node) => node.running);
+    return this.nodes.filter((node) => node.running && !node.frozen);
   }
 
   connect() {
@@ -127,10 +127,10 @@ class RedisCluster {
     return target;
   }
 
-  /** Kills the master of `key` and resolves to the replica that takes over. */
-  async failover(key) {
+  /** Kills or freezes the master of `key` and resolves to the replica that takes over. */
+  async failover(key, fault = 'kill') {
     const old = await this.ownerOf(key);
-    await old.kill();
+    await old[fault]();
     await this.#untilAllAgree(key, (owner) => owner !== old);
     return this.ownerOf(key);
   }

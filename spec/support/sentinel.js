@@ -55,9 +55,9 @@ export async function startSentinel({ sentinels: count = 1, ...security } = {}) 
       return this.master.running;
     },
 
-    /** Kills the master and waits for the replica's promotion. `master` and `replica` swap. */
-    async failover() {
-      await this.master.kill();
+    /** Kills or freezes the master, and waits for the replica's promotion. The two then swap. */
+    async failover(fault = 'kill') {
+      await this.master[fault]();
       for (const sentinel of sentinels) {
         await until(async () => (await masterPort(sentinel)) === this.replica.port, {
           timeout: 18_000,
