@@ -8,6 +8,8 @@ import type { Registration } from './store/membership.js';
 import { portableSettings } from './store/redis-option.js';
 
 const BEATS_PER_PERIOD = 5;
+/** Go's reapers know nothing of `deadAfter`, and give every pool 10 s. */
+const LONGEST_INTERVAL_MS = 4000;
 /** The main thread beats alone for this long before it says that the thread is no help. */
 const LONGEST_ALONE_MS = 15_000;
 
@@ -38,7 +40,7 @@ export class Heartbeat {
     private readonly maxBlockedMs: number,
     private readonly onForgotten: () => void,
   ) {
-    this.intervalMs = self.deadAfterMs / BEATS_PER_PERIOD;
+    this.intervalMs = Math.min(self.deadAfterMs / BEATS_PER_PERIOD, LONGEST_INTERVAL_MS);
     const beat = beater(connection, self.pool, onForgotten);
     let beatsAlone = 0;
     this.standIn = new Loop('heartbeat', async () => {

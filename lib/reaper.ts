@@ -25,8 +25,8 @@ export function reaper(
   let inTouchSince = -Infinity;
   let wasAnswered = true;
 
-  // Redis also holds back a judge whose heartbeats have lapsed, but under a long deadAfter they
-  // are too far apart to show an outage that is longer than another pool's whole period.
+  // Redis also holds back a judge whose heartbeats have lapsed, but those can be too far apart
+  // to show an outage that has outlasted another pool's shorter period.
   async function lookForSilence(): Promise<SilentPool[]> {
     const { patience, settings } = connection;
     const [askedAt, followsFailure] = [patience.now, !wasAnswered];

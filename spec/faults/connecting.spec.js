@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { Redis } from 'ioredis';
 import { freePort, rejection, sandbox, startServer, until } from '../support/index.js';
-import { closedAfterTest } from '../support/servers.js';
+import { closedAfterTest, COMMANDS } from '../support/servers.js';
 import { expectNoSecret, startPool } from './helpers.js';
 
 describe('starting a pool', () => {
@@ -123,9 +123,6 @@ describe('an enqueue', () => {
 });
 
 describe('an ACL user', () => {
-  // The rules that docs/deployment.md gives.
-  const COMMANDS = '+@connection +@scripting +@read +@write +@pubsub -@dangerous +time +info +wait';
-
   async function work(acl) {
     const box = await sandbox({ server: await startServer({ acl }), namespace: 'shop' });
     const { pool, succeeded } = await startPool(box, 'work', { pollInterval: 50 });

@@ -102,11 +102,13 @@ describe('a pool whose heartbeat thread', () => {
     expect(box.logger.messages()).to.have.length(1);
     expect(box.logger.messages()[0]).to.match(/thread is not working \(the Redis options hold a f/);
   });
+});
 
-  it('is merely not yet due, under a long deadAfter, does not warn', async () => {
+describe('a pool with a long deadAfter', () => {
+  it("still beats often enough for Go's reapers, which allow 10 s", async () => {
     const box = await sandbox();
-    const { pool } = await startPool(box, 'work', { deadAfter: '10m' });
-    await pool.drain();
+    await startPool(box, 'work', { deadAfter: '10m' });
+    await untilBeatAfter(box, (await poolIds(box))[0], (await redisNow(box)) + 1000);
     expect(box.logger.messages()).to.deep.equal([]);
   });
 });

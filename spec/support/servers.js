@@ -13,7 +13,8 @@ import { cleanUp } from './cleanup.js';
 
 const APP = { username: 'app', password: 'app-s3cret' };
 const ADMIN = { username: 'admin', password: 'admin-s3cret' };
-const APP_RULES = '~* &* +@all -@dangerous +info +cluster|slots';
+/** The commands that docs/deployment.md says to allow. */
+export const COMMANDS = '+@all -@dangerous +info +cluster|slots +cluster|info';
 
 /** Specs break connections on purpose. A command that is affected still rejects. */
 export function quiet(client) {
@@ -28,7 +29,7 @@ export function secure({ password, acl, tls }) {
   if (acl) {
     config.push(
       'user default off',
-      `user ${APP.username} on >${APP.password} ${acl === true ? APP_RULES : acl}`,
+      `user ${APP.username} on >${APP.password} ${acl === true ? `~* &* ${COMMANDS}` : acl}`,
       `user ${ADMIN.username} on >${ADMIN.password} ~* &* +@all`,
       `masteruser ${ADMIN.username}`,
       `masterauth ${ADMIN.password}`,
