@@ -1,50 +1,88 @@
+import { diagnose } from './client/doctor.js';
+import { Follower } from './client/follower.js';
+import type { Duration } from './model/duration.js';
 import {
   type BusyWorkerInfo,
+  type JobEvent,
   jobInfo,
   type JobPage,
+  type JobStatus,
   type PoolInfo,
   type QueueInfo,
   type ScheduleInfo,
 } from './model/info.js';
 import { jobName } from './model/names.js';
-import { readOptions, text } from './model/options.js';
+import { callable, oneOf, readOptions, text } from './model/options.js';
 import {
   type JobFilter,
   type JobReference,
   type PageOptions,
+  rangeOf,
   readFilter,
   readPageOptions,
+  readPaging,
   readReference,
+  readWaitOptions,
 } from './model/query.js';
+import type {
+  DeadGroups,
+  Finding,
+  History,
+  HistoryPeriod,
+  JobStats,
+  Overview,
+  WorkflowInfo,
+  WorkflowPage,
+} from './model/reports.js';
 import { Connection } from './store/connection.js';
-import { type Action, actOnAll, actOnJob, type Place, readPage } from './store/places.js';
+import { hasEnded, readKept } from './store/kept.js';
+import {
+  type Action,
+  actOnAll,
+  DEAD,
+  groupDeadJobs,
+  type Place,
+  readPage,
+  RETRY,
+  SCHEDULED,
+  sizesOf,
+  STATE_IN,
+} from './store/places.js';
 import { readBusyWorkers, readPools, readSchedules } from './store/pools.js';
-import { configureQueue, readQueues } from './store/queues.js';
+import { configureQueue, readOverview, readQueues } from './store/queues.js';
+import { actOnJob, cancelJob, findJob } from './store/search.js';
+import { findNamespaces } from './store/server.js';
 import {
   CONNECTION_OPTIONS,
   type ConnectionOptions,
   connectionSettings,
 } from './store/settings.js';
+import { readHistory, readStats } from './store/stats.js';
+import { cancelWorkflow, readWorkflows } from './store/workflows.js';
 import { Writer } from './store/writer.js';
 import { concurrencyLimit } from './worker/job-type.js';
 
 export type ClientOptions = ConnectionOptions;
 
-const SCHEDULED: Place = { kind: 'scheduled' };
-const RETRY: Place = { kind: 'retry' };
-const DEAD: Place = { kind: 'dead' };
-const SCORE_MEANS = { scheduled: 'runAt', retry: 'retryAt', dead: 'diedAt' } as const;
-
 /** Inspects and manages a namespace, whether Node or Go programs write to it. */
 export class Client {
   private readonly connection: Connection;
   private readonly writer: Writer;
+  private readonly follower: Follower;
+  private readonly namespace: string;
   private closing: Promise<void> | undefined;
 
-  constructor(options?: ClientOptions) {
-    const settings = connectionSettings(readOptions('Client', options, CONNECTION_OPTIONS));
-    this.connection = new Connection(settings);
+  constructor(given?: ClientOptions) {
+    const options = readOptions('Client', given, CONNECTION_OPTIONS);
+    this.connection = new Connection(connectionSettings(options));
     this.writer = new Writer(this.connection);
+    this.follower = new Follower(this.connection);
+    this.namespace = options.namespace ?? this.connection.settings.prefix.slice(0, -1);
+  }
+
+  /** Queues, pools, and how many jobs are in each state. */
+  async overview(): Promise<Overview> {
+    return { namespace: this.namespace, ...(await readOverview(this.connection)) };
   }
 
   /** Every known job name, sorted. */
@@ -88,28 +126,64 @@ export class Client {
     return this.list('deadJobs', DEAD, page);
   }
 
+  /** The newest dead jobs, by name and error. */
+  deadGroups(): Promise<DeadGroups> {
+    return groupDeadJobs(this.connection);
+  }
+
+  /** The record of a job that was enqueued with `keep`, or `null`. */
+  async job(id: string): Promise<JobStatus | null> {
+    return (await readKept(this.connection, text(id, 'job: the id'), false))?.status ?? null;
+  }
+
+  /** Any job. One that is not kept is searched for, in time that grows with the number of jobs. */
+  async findJob(job: JobReference): Promise<JobStatus | null> {
+    const reference = readReference('findJob', job);
+    return (await this.job(reference.id)) ?? findJob(this.connection, reference);
+  }
+
+  /** Waits for a kept job, and resolves to what its handler returned. Rejects if it dies or is cancelled. */
+  async result(
+    id: string,
+    options?: { timeout?: Duration; signal?: AbortSignal },
+  ): Promise<unknown> {
+    const { timeout, signal } = readWaitOptions('result', options);
+    return this.follower.result(text(id, 'result: the id'), timeout, signal);
+  }
+
+  /** Streams the events of all Node pools. Resolves, once it listens, to the function that ends that. */
+  async subscribe(listener: (event: JobEvent) => unknown): Promise<() => Promise<void>> {
+    return this.follower.subscribe(callable(listener, 'subscribe: the listener'));
+  }
+
+  /** Ends a waiting job, or aborts a running one, for good. Resolves to whether there was one. */
+  async cancel(job: JobReference): Promise<boolean> {
+    const given = readReference('cancel', job);
+    const kept = (await readKept(this.connection, given.id, true))?.status;
+    if (kept && hasEnded(kept.state)) return false;
+    return cancelJob(this.connection, this.writer, kept ? readReference('cancel', kept) : given);
+  }
+
   /** Puts a dead job back in its queue, with no failures counted. Resolves to whether it was there. */
   retryDeadJob(job: JobReference): Promise<boolean> {
-    return this.act('retryDeadJob', DEAD, 'run', job);
+    return this.act('retryDeadJob', [DEAD], 'run', job);
   }
 
   deleteDeadJob(job: JobReference): Promise<boolean> {
-    return this.act('deleteDeadJob', DEAD, 'delete', job);
+    return this.act('deleteDeadJob', [DEAD], 'delete', job);
   }
 
   deleteScheduledJob(job: JobReference): Promise<boolean> {
-    return this.act('deleteScheduledJob', SCHEDULED, 'delete', job);
+    return this.act('deleteScheduledJob', [SCHEDULED], 'delete', job);
   }
 
   deleteRetryJob(job: JobReference): Promise<boolean> {
-    return this.act('deleteRetryJob', RETRY, 'delete', job);
+    return this.act('deleteRetryJob', [RETRY], 'delete', job);
   }
 
   /** Moves a scheduled job, or one that waits for a retry, to its queue. */
-  async runNow(job: JobReference): Promise<boolean> {
-    const isRetry = (job as { retryAt?: Date } | undefined)?.retryAt !== undefined;
-    const [first, second] = isRetry ? [RETRY, SCHEDULED] : [SCHEDULED, RETRY];
-    return (await this.act('runNow', first, 'run', job)) || this.act('runNow', second, 'run', job);
+  runNow(job: JobReference): Promise<boolean> {
+    return this.act('runNow', [SCHEDULED, RETRY], 'run', job);
   }
 
   /** Resolves to how many were retried. Unreadable records stay. */
@@ -146,9 +220,57 @@ export class Client {
     });
   }
 
-  /** A Redis client that was passed in stays open. */
+  async workflow(id: string): Promise<WorkflowInfo | null> {
+    const { workflows } = await readWorkflows(this.connection, {
+      id: text(id, 'workflow: the id'),
+    });
+    return workflows[0] ?? null;
+  }
+
+  /** The newest comes first. */
+  async workflows(page?: Pick<PageOptions, 'page' | 'pageSize'> | number): Promise<WorkflowPage> {
+    const { skip, take } = rangeOf(readPaging('workflows', page));
+    return readWorkflows(this.connection, { start: skip, count: take });
+  }
+
+  /** Cancels every member that has not ended. No callback follows. Resolves to false if it was over. */
+  async cancelWorkflow(id: string): Promise<boolean> {
+    return cancelWorkflow(this.connection, this.writer, text(id, 'cancelWorkflow: the id'));
+  }
+
+  /** Totals for each name. Pools add to them every two seconds, and as they stop. */
+  stats(): Promise<JobStats[]> {
+    return readStats(this.connection);
+  }
+
+  /** How many attempts succeeded and failed, over time. */
+  async history(period: HistoryPeriod): Promise<History> {
+    return readHistory(
+      this.connection,
+      oneOf('hour', 'day', 'week')(period, 'history: the period'),
+    );
+  }
+
+  /** Checks the server's settings, the pools, the queues and the lock counters. Changes nothing. */
+  diagnose(): Promise<Finding[]> {
+    return diagnose(this.connection);
+  }
+
+  /** The namespaces that a bounded scan finds on this Redis, or on this namespace's node of a Cluster. */
+  namespaces(): Promise<string[]> {
+    return findNamespaces(this.connection);
+  }
+
+  /** Rejects if Redis does not answer. */
+  async ping(): Promise<void> {
+    await sizesOf(this.connection, []);
+  }
+
+  /** Ends waits and subscriptions. A Redis client that was passed in stays open. */
   close(): Promise<void> {
-    return (this.closing ??= this.writer.close().then(() => this.connection.close()));
+    return (this.closing ??= Promise.all([this.follower.close(), this.writer.close()]).then(() =>
+      this.connection.close(),
+    ));
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -157,22 +279,24 @@ export class Client {
 
   private async list(method: string, place: Place, given: unknown): Promise<JobPage> {
     const options = readPageOptions(method, given);
-    const { page = 1, pageSize = 20, reverse = false, scanLimit = Infinity, ...filter } = options;
+    const { page, pageSize, reverse = false, scanLimit = Infinity, ...filter } = options;
     const { entries, total, partial } = await readPage(this.connection, place, {
-      skip: (page - 1) * pageSize,
-      take: pageSize,
+      ...rangeOf({ page, pageSize }),
       reverse,
       scanLimit,
       filter,
     });
-    const jobs = entries.map(({ raw, scoreMs = 0 }) =>
-      jobInfo(raw, place.kind === 'queue' ? {} : { [SCORE_MEANS[place.kind]]: new Date(scoreMs) }),
-    );
+    const jobs = entries.map(({ raw, scoreMs }) => jobInfo(raw, STATE_IN[place.kind], scoreMs));
     return partial ? { jobs, total, partial } : { jobs, total };
   }
 
-  private async act(method: string, place: Place, action: Action, job: unknown): Promise<boolean> {
-    return actOnJob(this.writer, place, action, readReference(method, job));
+  private async act(
+    method: string,
+    places: Place[],
+    action: Action,
+    job: unknown,
+  ): Promise<boolean> {
+    return actOnJob(this.writer, places, action, readReference(method, job));
   }
 
   private actOnAll(place: Place, action: Action, filter: JobFilter): Promise<number> {

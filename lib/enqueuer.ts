@@ -1,22 +1,11 @@
 import { DEFAULT_MAX_JOB_BYTES } from './model/codec.js';
-import { describeThrown } from './model/describe.js';
 import type { Duration } from './model/duration.js';
-import { CraftworkError, invalid } from './model/errors.js';
+import type { EnqueueOptions, UniqueKey } from './model/enqueue-options.js';
 import type { ArgsAnd, EnqueuedJob, JobMap, JobName, ScheduledJob } from './model/job.js';
-import { kindOf } from './model/json.js';
-import { boolean, integer, readOptions } from './model/options.js';
-import {
-  type Draft,
-  draftOfCall,
-  draftOfRequest,
-  encodeDraft,
-  type Encoding,
-  type EnqueueOptions,
-  type JobRequest,
-  type Placement,
-  type UniqueKey,
-} from './model/request.js';
-import type { Acknowledgement, Sink } from './model/write.js';
+import { boolean, callable, integer, readOptions } from './model/options.js';
+import type { EnqueueMiddleware, JobRequest } from './model/request.js';
+import type { Sink } from './model/write.js';
+import { Producer } from './producer.js';
 import { Connection } from './store/connection.js';
 import { Outbox } from './store/outbox.js';
 import { settingsOf } from './store/redis-option.js';
@@ -25,6 +14,8 @@ import {
   type ConnectionOptions,
   connectionSettings,
 } from './store/settings.js';
+import type { AggregateOptions, ItemOf } from './workflow/aggregate.js';
+import { type BatchOptions, type ChainOptions, type ChainStep, itemsOf } from './workflow/steps.js';
 
 export interface EnqueuerOptions extends ConnectionOptions {
   /** The largest stored job. Default: 1 MiB. Redis serves nobody else while it copies a job. */
@@ -45,89 +36,101 @@ const ENQUEUER_OPTIONS = {
   waitForReplicas: integer(0, 100),
 };
 
-function toJob(
-  draft: Draft,
-  { stored, nowMs, dueMs }: Acknowledgement,
-): EnqueuedJob<unknown> | null {
-  if (!stored) return null;
-  const { id, name, args } = draft;
-  const job = { id, name, args: args ?? {}, enqueuedAt: new Date(nowMs - (nowMs % 1000)) };
-  return dueMs === undefined ? job : { ...job, runAt: new Date(dueMs) };
-}
-
-function failureOfMany(results: PromiseSettledResult<unknown>[]): unknown {
-  const errors = results.flatMap((it) =>
-    it.status === 'rejected' ? [it.reason as CraftworkError] : [],
-  );
-  const [first] = errors;
-  if (errors.length === results.length)
-    return errors.find((it) => it.code === 'MAYBE_STORED') ?? first;
-  const stored = `${results.length - errors.length} of ${results.length} jobs were stored`;
-  return new CraftworkError('MAYBE_STORED', `Only ${stored}. ${describeThrown(first).message}`, {
-    cause: first,
-  });
-}
+/** Options with which an enqueue cannot turn out to be a duplicate. */
+type WithoutId = EnqueueOptions & { id?: undefined };
 
 /** Puts jobs in Redis. Enqueues of one tick share one write, and keep their order. */
 export class Enqueuer<Jobs extends JobMap<Jobs> = Record<string, object>> {
-  private readonly encoding: Encoding;
+  private readonly layers: EnqueueMiddleware[] = [];
   private readonly connection: Connection;
-  private readonly sink: Sink;
-  private closing: Promise<void> | undefined;
+  private readonly producer: Producer;
 
-  constructor(given?: EnqueuerOptions) {
+  constructor(options?: EnqueuerOptions);
+  /** @internal `sink` takes the place of Redis. */
+  constructor(options: EnqueuerOptions | undefined, sink: Sink);
+  constructor(given?: EnqueuerOptions, sink?: Sink) {
     const options = readOptions('Enqueuer', given, ENQUEUER_OPTIONS);
     const settings = connectionSettings(options);
     // WAIT blocks its connection, which must then not be one that the caller uses.
     if (options.waitForReplicas) settings.target = settingsOf(settings.target);
-    this.encoding = {
-      prefix: settings.prefix,
-      maxJobBytes: options.maxJobBytes ?? DEFAULT_MAX_JOB_BYTES,
-    };
     this.connection = new Connection(settings);
-    this.sink = new Outbox(this.connection, options);
+    this.producer = new Producer(
+      sink ?? new Outbox(this.connection, options),
+      { prefix: settings.prefix, maxJobBytes: options.maxJobBytes ?? DEFAULT_MAX_JOB_BYTES },
+      this.layers,
+    );
   }
 
-  /** Adds a job to its queue. */
+  /** Appends to the chain that every job and workflow step goes through before it is stored. */
+  middleware(middleware: EnqueueMiddleware): this {
+    this.layers.push(callable(middleware, 'A middleware'));
+    return this;
+  }
+
+  /** Adds a job to its queue. With `id`, resolves to `null` if that id is taken. */
   enqueue<Name extends JobName<Jobs>>(
     name: Name,
-    ...[args, options]: ArgsAnd<Jobs[Name], EnqueueOptions>
-  ): Promise<EnqueuedJob<Jobs[Name]>> {
-    return this.submit(name, args, options);
+    ...rest: ArgsAnd<Jobs[Name], WithoutId>
+  ): Promise<EnqueuedJob<Jobs[Name]>>;
+  enqueue<Name extends JobName<Jobs>>(
+    name: Name,
+    ...rest: ArgsAnd<Jobs[Name], EnqueueOptions>
+  ): Promise<EnqueuedJob<Jobs[Name]> | null>;
+  enqueue(name: string, args?: unknown, options?: unknown): Promise<unknown> {
+    return this.producer.one(name, args, options);
   }
 
   /** Runs a job after a delay, measured on Redis's clock. */
   enqueueIn<Name extends JobName<Jobs>>(
     name: Name,
     delay: Duration,
-    ...[args, options]: ArgsAnd<Jobs[Name], EnqueueOptions>
-  ): Promise<ScheduledJob<Jobs[Name]>> {
-    return this.submit(name, args, options, { delay });
+    ...rest: ArgsAnd<Jobs[Name], WithoutId>
+  ): Promise<ScheduledJob<Jobs[Name]>>;
+  enqueueIn<Name extends JobName<Jobs>>(
+    name: Name,
+    delay: Duration,
+    ...rest: ArgsAnd<Jobs[Name], EnqueueOptions>
+  ): Promise<ScheduledJob<Jobs[Name]> | null>;
+  enqueueIn(name: string, delay: Duration, args?: unknown, options?: unknown): Promise<unknown> {
+    return this.producer.one(name, args, options, { delay });
   }
 
   /** Runs a job at a time, or at once if that has passed. */
   enqueueAt<Name extends JobName<Jobs>>(
     name: Name,
     at: Date,
-    ...[args, options]: ArgsAnd<Jobs[Name], EnqueueOptions>
-  ): Promise<ScheduledJob<Jobs[Name]>> {
-    return this.submit(name, args, options, { at });
+    ...rest: ArgsAnd<Jobs[Name], WithoutId>
+  ): Promise<ScheduledJob<Jobs[Name]>>;
+  enqueueAt<Name extends JobName<Jobs>>(
+    name: Name,
+    at: Date,
+    ...rest: ArgsAnd<Jobs[Name], EnqueueOptions>
+  ): Promise<ScheduledJob<Jobs[Name]> | null>;
+  enqueueAt(name: string, at: Date, args?: unknown, options?: unknown): Promise<unknown> {
+    return this.producer.one(name, args, options, { at });
   }
 
   /** Resolves to `null` if a unique job with this name and these args is already waiting. */
   enqueueUnique<Name extends JobName<Jobs>>(
     name: Name,
-    ...[args, options]: ArgsAnd<Jobs[Name], EnqueueOptions>
-  ): Promise<EnqueuedJob<Jobs[Name]> | null> {
-    return this.submit(name, args, options, { unique: true });
+    ...rest: ArgsAnd<Jobs[Name], EnqueueOptions>
+  ): Promise<EnqueuedJob<Jobs[Name]> | null>;
+  enqueueUnique(name: string, args?: unknown, options?: unknown): Promise<unknown> {
+    return this.producer.one(name, args, options, { unique: true });
   }
 
   enqueueUniqueIn<Name extends JobName<Jobs>>(
     name: Name,
     delay: Duration,
-    ...[args, options]: ArgsAnd<Jobs[Name], EnqueueOptions>
-  ): Promise<ScheduledJob<Jobs[Name]> | null> {
-    return this.submit(name, args, options, { delay, unique: true });
+    ...rest: ArgsAnd<Jobs[Name], EnqueueOptions>
+  ): Promise<ScheduledJob<Jobs[Name]> | null>;
+  enqueueUniqueIn(
+    name: string,
+    delay: Duration,
+    args?: unknown,
+    options?: unknown,
+  ): Promise<unknown> {
+    return this.producer.one(name, args, options, { delay, unique: true });
   }
 
   /** If a job with this name and key is waiting, gives it these args and resolves to `null`. */
@@ -136,8 +139,14 @@ export class Enqueuer<Jobs extends JobMap<Jobs> = Record<string, object>> {
     args: Jobs[Name],
     key: UniqueKey,
     options?: EnqueueOptions,
-  ): Promise<EnqueuedJob<Jobs[Name]> | null> {
-    return this.submit(name, args, options, { key });
+  ): Promise<EnqueuedJob<Jobs[Name]> | null>;
+  enqueueUniqueByKey(
+    name: string,
+    args: unknown,
+    key: UniqueKey,
+    options?: unknown,
+  ): Promise<unknown> {
+    return this.producer.one(name, args, options, { key });
   }
 
   enqueueUniqueInByKey<Name extends JobName<Jobs>>(
@@ -146,51 +155,53 @@ export class Enqueuer<Jobs extends JobMap<Jobs> = Record<string, object>> {
     args: Jobs[Name],
     key: UniqueKey,
     options?: EnqueueOptions,
-  ): Promise<ScheduledJob<Jobs[Name]> | null> {
-    return this.submit(name, args, options, { delay, key });
+  ): Promise<ScheduledJob<Jobs[Name]> | null>;
+  enqueueUniqueInByKey(
+    name: string,
+    delay: Duration,
+    args: unknown,
+    key: UniqueKey,
+    options?: unknown,
+  ): Promise<unknown> {
+    return this.producer.one(name, args, options, { delay, key });
   }
 
   /** Checks every job before it stores any. Resolves to them in order, `null` for a duplicate. */
   enqueueMany(
-    jobs: readonly (JobRequest<Jobs> & { unique?: false; key?: undefined })[],
+    jobs: readonly (JobRequest<Jobs> & { unique?: false; key?: undefined; id?: undefined })[],
   ): Promise<EnqueuedJob[]>;
   enqueueMany(jobs: readonly JobRequest<Jobs>[]): Promise<(EnqueuedJob | null)[]>;
-  async enqueueMany(jobs: unknown): Promise<unknown[]> {
-    this.checkOpen();
-    if (!Array.isArray(jobs)) throw invalid(`enqueueMany takes an array, not ${kindOf(jobs)}.`);
-    const checked = Array.from(jobs, (job, index) => {
-      const draft = draftOfRequest(job, `jobs[${index}]`);
-      return { draft, write: encodeDraft(draft, this.encoding) };
-    });
-    const sent = checked.map(async ({ draft, write }) => toJob(draft, await this.sink.send(write)));
-    try {
-      return await Promise.all(sent);
-    } catch {
-      throw failureOfMany(await Promise.allSettled(sent));
-    }
+  enqueueMany(jobs: unknown): Promise<unknown[]> {
+    return this.producer.many(() => itemsOf(jobs, 'enqueueMany', 'jobs'));
+  }
+
+  /** Enqueues each step when the one before it has succeeded. */
+  chain(steps: readonly ChainStep<Jobs>[], options?: ChainOptions<Jobs>): Promise<{ id: string }> {
+    return this.producer.workflow('chain', steps, options);
+  }
+
+  /** Enqueues all the steps, and callbacks when they have ended. */
+  batch(steps: readonly JobRequest<Jobs>[], options?: BatchOptions<Jobs>): Promise<{ id: string }> {
+    return this.producer.workflow('batch', steps, options);
+  }
+
+  /** Adds an item to a group, which is delivered as one job with the args `{ group, items }`. */
+  aggregate<Name extends JobName<Jobs>>(
+    name: Name,
+    group: string,
+    item: ItemOf<Jobs[Name]>,
+    options?: AggregateOptions,
+  ): Promise<void> {
+    return this.producer.aggregate(name, group, item, options);
   }
 
   /** Resolves after every pending enqueue has settled. A client that was passed in stays open. */
-  close(): Promise<void> {
-    return (this.closing ??= this.sink.close().then(() => this.connection.close()));
+  async close(): Promise<void> {
+    await this.producer.close();
+    this.connection.close();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close();
-  }
-
-  private async submit<Result>(
-    name: unknown,
-    args: unknown,
-    options: unknown,
-    placement?: Placement,
-  ): Promise<Result> {
-    this.checkOpen();
-    const draft = draftOfCall(name, args, options, placement);
-    return toJob(draft, await this.sink.send(encodeDraft(draft, this.encoding))) as Result;
-  }
-
-  private checkOpen(): void {
-    if (this.closing) throw new CraftworkError('INVALID_STATE', 'The Enqueuer has been closed.');
   }
 }

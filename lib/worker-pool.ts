@@ -1,9 +1,11 @@
 import type { Duration } from './model/duration.js';
 import { CraftworkError, invalid } from './model/errors.js';
 import type { Args, ArgsAnd, Handler, JobMap, JobName, Middleware } from './model/job.js';
-import { boolean, integer, readOptions, timerDuration } from './model/options.js';
+import { boolean, callable, integer, readOptions, timerDuration } from './model/options.js';
+import type { EnqueueMiddleware } from './model/request.js';
 import { type PeriodicOptions, Schedule } from './model/schedule.js';
 import { Shift, type ShiftOptions } from './pool/shift.js';
+import { type DeadRetention, deadRetention } from './retention.js';
 import { addressOf } from './store/redis-option.js';
 import {
   CONNECTION_OPTIONS,
@@ -14,6 +16,7 @@ import {
 import { Events, type Listener, type PoolEvents } from './worker/events.js';
 import { defineJobType, type JobOptions } from './worker/job-type.js';
 import { type ContextSource, Registry } from './worker/registry.js';
+import type { Schema } from './worker/schema.js';
 
 export interface WorkerPoolOptions extends ConnectionOptions {
   /** How many jobs run at once in this pool, up to 10000. Default: 10. */
@@ -33,6 +36,8 @@ export interface WorkerPoolOptions extends ConnectionOptions {
   pollInterval?: Duration;
   /** Rounds retry times up to whole seconds, which gocraft/work's client and web UI need. */
   wholeSeconds?: boolean;
+  /** Has this pool delete the namespace's old dead jobs. Default: they stay. */
+  deadRetention?: DeadRetention;
 }
 
 const POOL_OPTIONS = {
@@ -44,6 +49,7 @@ const POOL_OPTIONS = {
   maxBlocked: timerDuration(100),
   pollInterval: timerDuration(1),
   wholeSeconds: boolean,
+  deadRetention,
 };
 
 const DEFAULTS = {
@@ -76,6 +82,7 @@ export class WorkerPool<Context = Args, Jobs extends JobMap<Jobs> = Record<strin
   private readonly options: ShiftOptions & { shutdownTimeout: number };
   private readonly events: Events;
   private current: { shift: Shift; started: Promise<void>; stopped?: Promise<void> } | undefined;
+  private stops = 0;
   private onStopped: (() => void)[] = [];
 
   constructor(options?: WorkerPoolOptions);
@@ -104,10 +111,23 @@ export class WorkerPool<Context = Args, Jobs extends JobMap<Jobs> = Record<strin
     return this;
   }
 
+  /** Appends to the chain that the jobs which handlers enqueue go through, as an Enqueuer's do. */
+  enqueueMiddleware(middleware: EnqueueMiddleware): this {
+    this.openRegistry('enqueueMiddleware').enqueueMiddleware.push(
+      callable(middleware, 'A middleware'),
+    );
+    return this;
+  }
+
   /** Registers the handler for a job name. */
   job<Name extends JobName<Jobs>, A = Args>(
     name: Name,
     handler: Handler<Context, ArgsFor<Jobs, Name, A>>,
+  ): this;
+  job<A>(
+    name: JobName<Jobs>,
+    options: JobOptions<Context, A> & { schema: Schema<A> },
+    handler: Handler<Context, A>,
   ): this;
   job<Name extends JobName<Jobs>, A = Args>(
     name: Name,
@@ -142,7 +162,10 @@ export class WorkerPool<Context = Args, Jobs extends JobMap<Jobs> = Record<strin
 
   /** Resolves once the pool is registered and claiming. Rejects if Redis cannot be reached. */
   async start(): Promise<void> {
+    const { stops } = this;
     if (this.current?.stopped) await this.current.stopped;
+    // A stop that was asked for meanwhile has the last word.
+    if (this.stops !== stops) return;
     if (!this.current) {
       const shift = new Shift(this.settings, this.registry, this.events, this.options);
       const started = shift.start().catch((error: unknown) => {
@@ -162,6 +185,7 @@ export class WorkerPool<Context = Args, Jobs extends JobMap<Jobs> = Record<strin
     const { timeout = this.options.shutdownTimeout } = readOptions('stop', options, {
       timeout: timerDuration(0),
     });
+    this.stops++;
     const { current } = this;
     if (!current) return;
     // A pool that failed to start has nothing to stop.

@@ -3,9 +3,12 @@
 -- request: caller, seq, wholeSeconds, t (the oldest `t` in the batch), and
 -- operations, each of which takes the next `count` records from ARGV[2...]:
 --   {op = push, name}          plain jobs that are due now
---   {op = add, due, byKey}     any other job
+--   {op = add, due, ...}       any other job
+--   {op = stage, id}           steps of a workflow; see include/workflows.lua
+--   {op = start, id, ...}      starts that workflow; {op = advance, id} releases more of it
+--   {op = collect, ...}        items of a group; see include/aggregates.lua
 -- reply: {now ms, {result per operation}}. A result is 0 for a duplicate, 1 for
--- stored, the due time in ms for scheduled, or the text of an error.
+-- stored, the due time in ms for what has to wait, or the text of an error.
 --
 -- The first write is one that takes memory, so a full Redis refuses the whole batch.
 
@@ -27,14 +30,39 @@ end
 function operations.add(how, first)
   local raw = ARGV[first]
   how.due_ms = how.due and queues.due_ms(how.due, request.wholeSeconds)
+  if how.joins then
+    local flow = use('workflows').open(how.joins)
+    if not flow or flow.state ~= 'running' then return 'Its workflow is no longer running' end
+  end
+
   local name, renewed = plain.renew(raw, clock.seconds)
-  if name and plain.is(raw) then
+  if name and how.due_ms and plain.is(raw) then
     queues.make_known(name)
     queues.schedule('scheduled', renewed, how.due_ms)
   elseif not use('lifecycle').add(use('record').open(raw), how) then
     return 0
   end
+  if how.parent then use('kept').adopt(how.parent, select(2, use('filters').identify(raw))) end
   return how.due_ms and math.max(how.due_ms, 2) or 1
+end
+
+function operations.stage(operation, first, last)
+  use('workflows').stage(operation.id, unpack(ARGV, first, last))
+  return 1
+end
+
+function operations.advance(operation)
+  local flow = use('workflows').open(operation.id)
+  return flow and use('workflows').advance(flow) and clock.ms or 1
+end
+
+function operations.start(plan)
+  return use('workflows').start(plan) and operations.advance(plan) or 'Redis did not get all of its steps'
+end
+
+function operations.collect(rule, first)
+  use('aggregates').collect(rule, ARGV[first])
+  return 1
 end
 
 return use('once')(request, function()

@@ -1,13 +1,13 @@
 -- Settles every job that a pool has finished, and claims jobs for its free slots.
 --
 -- request: pool, seq, wholeSeconds, hasSuspect, suspectAt,
---   reports   {name, held, done, outcomes} per name; see include/settle.lua
+--   reports   {name, held, notes, done, outcomes} per name; see include/settle.lua
 --   free      the most jobs to claim in all
 --   ahead     names that outrank the claims, and take what they can first
 --   claims    {name, most} in order; 0 only asks how the queue stands
 --   poll      names to report on if they have jobs
--- reply: {now ms, {name, state, {records}}...}, or nil if the pool must join again.
--- A nil reply has changed nothing.
+-- reply: {now ms, 1 if anyone listens for events, {name, state, {records}, ms until its
+--   rate limit allows more}...}, or nil if the pool must join again. Nil has changed nothing.
 
 local keys, claim, pools, settle = use('keys'), use('claim'), use('pools'), use('settle')
 local pool = request.pool
@@ -34,6 +34,13 @@ local function with_jobs(names)
 end
 
 if pools.seq(pool) ~= request.seq - 1 then return nil end
+local is_heard = false
+local notices = { keys.of('recheck', pool), keys.single('cancelling'), keys.single('listeners') }
+if redis.call('EXISTS', unpack(notices)) > 0 then
+  if redis.call('EXISTS', notices[1]) == 1 then return nil end
+  request.isCancelling = redis.call('EXISTS', notices[2]) == 1
+  is_heard = use('events').are_wanted()
+end
 for _, report in ipairs(request.reports) do
   if not settle.owns(touch(report.name).list, report) then return nil end
 end
@@ -54,8 +61,8 @@ for _, wish in ipairs(request.claims) do
 end
 for _, name in ipairs(with_jobs(request.poll)) do touch(name) end
 
-local reply = { use('clock').ms }
+local reply = { use('clock').ms, is_heard and 1 or 0 }
 for i, queue in ipairs(touched) do
-  reply[i + 1] = claim.close(queue, pool)
+  reply[i + 2] = claim.close(queue, pool)
 end
 return reply

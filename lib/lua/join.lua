@@ -1,7 +1,7 @@
 -- Registers a pool, at its start and after any doubt, and tells it what it holds.
 --
 -- request: pool, seq (above any that the pool has sent), first (true at start),
---   fields (for the heartbeat hash, flat), names ({name, maxConcurrency})
+--   fields (for the heartbeat hash, flat), names ({name, maxConcurrency, limits as JSON text})
 -- reply: {the seq that was stored before, or -1, {records, newest first} per name},
 --   or nil if a later join has overtaken this one
 
@@ -24,6 +24,7 @@ redis.call('SADD', keys.pools, pool)
 redis.call('HSET', pools.key(pool), 'seq', request.seq, 'seq_before', before, unpack(request.fields))
 redis.call('HSETNX', pools.key(pool), 'started_at', use('clock').seconds)
 pools.beat(pool, lapsed)
+redis.call('DEL', keys.of('recheck', pool))
 
 local lists = {}
 for i, entry in ipairs(request.names) do
@@ -31,6 +32,11 @@ for i, entry in ipairs(request.names) do
   -- Only a start overrides a limit that an operator has set since.
   local command = request.first and 'SET' or 'SETNX'
   redis.call(command, keys.queue_part(entry.name, 'max_concurrency'), entry.maxConcurrency)
+  if entry.limits and (request.first or not seq) then
+    redis.call(command, keys.of('limits', entry.name), entry.limits)
+  elseif request.first then
+    redis.call('DEL', keys.of('limits', entry.name))
+  end
   lists[i] = redis.call('LRANGE', keys.in_progress(entry.name, pool), 0, MOST_HELD - 1)
 end
 return { before, lists }

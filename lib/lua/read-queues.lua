@@ -1,5 +1,5 @@
 -- request: names
--- reply: {waiting, running, latency ms, 1 if paused, limit} per name
+-- reply: {waiting, running, latency ms, 1 if paused, limit, other limits as JSON} per name
 
 local keys, clock = use('keys'), use('clock')
 
@@ -19,6 +19,7 @@ for i, name in ipairs(request.names) do
   local queue = use('places')({ kind = 'queue', name = name })
   local paused = redis.call('EXISTS', keys.queue_part(name, 'paused'))
   local limit = tonumber(redis.call('GET', keys.queue_part(name, 'max_concurrency'))) or 0
-  rows[i] = { queue.size(), math.max(use('slots').total(name), 0), latency(queue), paused, limit }
+  local others = redis.call('GET', keys.of('limits', name)) or '{}'
+  rows[i] = { queue.size(), math.max(use('slots').total(name), 0), latency(queue), paused, limit, others }
 end
 return rows

@@ -1,11 +1,26 @@
+import { type BackoffRule, backoffRule } from './backoff.js';
 import { CraftworkError } from './errors.js';
 import { isPlainObject, kindOf, rawMember } from './json.js';
+import type { StoredResult } from './result.js';
 
 export const DEFAULT_MAX_JOB_BYTES = 1024 * 1024;
 
 /** The `cw` field: whatever the Lua scripts must act on. A job without it takes their fast path. */
 export interface Traits {
   crashes?: number;
+  /** The caller chose the id. */
+  own?: true;
+  /** When a unique key is freed, if the job has `until` or `ttl`. */
+  hold?: 'started' | 'finished' | 'expired';
+  ttl?: number;
+  /** The concurrency key. */
+  key?: string;
+  keep?: number;
+  /** The id of its workflow. `include/member.lua` describes the roles. */
+  flow?: string;
+  role?: 'link' | 'member' | 'callback';
+  /** It was cancelled while it ran. */
+  cancelled?: true;
 }
 
 /** A stored job, by its stored field names. Fields that we do not know stay in the bytes. */
@@ -23,6 +38,14 @@ export interface JobRecord {
   stack?: string;
   /** Marks the wrapper in which `dead` keeps a record that was not a job. */
   unreadable?: boolean;
+  max_fails?: number;
+  backoff?: BackoffRule;
+  timeout_ms?: number;
+  deadline_ms?: number;
+  meta?: Record<string, string>;
+  parent_id?: string;
+  cursor?: unknown;
+  previous?: StoredResult;
   cw?: Traits;
 }
 
@@ -51,16 +74,34 @@ export function checkSize(text: string, maxBytes: number, label: string): void {
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 
-const OPTIONAL_FIELDS: Record<string, [wanted: string, test: (value: unknown) => boolean]> = {
-  t: ['a number', Number.isFinite],
-  args: ['an object', isPlainObject],
-  fails: ['a count', isCount],
-  err: ['a string', isText],
-  failed_at: ['a number', Number.isFinite],
-  stack: ['a string', isText],
-  cw: ['an object', isPlainObject],
-};
-const CHECKS = new Map(Object.entries(OPTIONAL_FIELDS));
+function isBackoff(value: unknown): boolean {
+  try {
+    return backoffRule(value, 'backoff').delay === (value as BackoffRule).delay;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * A field with `wanted` makes its record unreadable if it fails the test. Any other is then
+ * ignored: another program may use the same name for something of its own.
+ */
+const FIELDS = new Map<string, { test: (value: unknown) => boolean; wanted?: string }>([
+  ['t', { test: Number.isFinite, wanted: 'a number' }],
+  ['args', { test: isPlainObject, wanted: 'an object' }],
+  ['fails', { test: isCount, wanted: 'a count' }],
+  ['err', { test: isText, wanted: 'a string' }],
+  ['failed_at', { test: Number.isFinite, wanted: 'a number' }],
+  ['cw', { test: isPlainObject, wanted: 'an object' }],
+  ['stack', { test: isText }],
+  ['max_fails', { test: isCount }],
+  ['backoff', { test: isBackoff }],
+  ['timeout_ms', { test: isCount }],
+  ['deadline_ms', { test: isCount }],
+  ['meta', { test: (value) => isPlainObject(value) && Object.values(value).every(isText) }],
+  ['parent_id', { test: isText }],
+  ['previous', { test: isPlainObject }],
+]);
 
 export function unreadable(reason: string): CraftworkError {
   return new CraftworkError('UNREADABLE_JOB', `Unreadable record: ${reason}.`);
@@ -78,11 +119,12 @@ export function decodeJob(raw: string): JobRecord | CraftworkError {
   if (!isText(fields.name)) return unreadable(`its name is ${kindOf(fields.name)}, not a string`);
   if (!isText(fields.id)) return unreadable(`its id is ${kindOf(fields.id)}, not a string`);
   for (const key in fields) {
-    const check = CHECKS.get(key);
+    const field = FIELDS.get(key);
     const value = fields[key];
-    if (check && value !== null && !check[1](value)) {
-      return unreadable(`its ${key} is ${kindOf(value)}, not ${check[0]}`);
-    }
+    if (!field || field.test(value)) continue;
+    if (!field.wanted) fields[key] = undefined;
+    else if (value !== null)
+      return unreadable(`its ${key} is ${kindOf(value)}, not ${field.wanted}`);
   }
   return fields as unknown as JobRecord;
 }

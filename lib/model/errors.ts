@@ -18,6 +18,26 @@ export type ErrorCode =
   | 'UNREADABLE_JOB'
   /** The job's process died under it `maxCrashes` times. */
   | 'TOO_MANY_CRASHES'
+  /** A job's stored args do not fit its `schema`. */
+  | 'SCHEMA_MISMATCH'
+  /** The code of a `FatalError`. */
+  | 'FATAL'
+  /** The code of a `Snooze`. */
+  | 'SNOOZE'
+  /** From `client.result()`: no record of the job is kept. */
+  | 'JOB_NOT_FOUND'
+  /** From `client.result()`. */
+  | 'JOB_DEAD'
+  /** From `client.result()`. */
+  | 'JOB_CANCELLED'
+  /** The job succeeded, but returned what JSON cannot hold, or too much of it. */
+  | 'RESULT_NOT_STORED'
+  /** Abort reason: the attempt has outlasted its `timeout`. Also from `client.result()`. */
+  | 'TIMEOUT'
+  /** Abort reason: the job's `deadline` has passed. */
+  | 'DEADLINE_PASSED'
+  /** Abort reason: someone has cancelled the job. */
+  | 'CANCELLED'
   /** Abort reason: the pool is stopping. */
   | 'SHUTDOWN'
   /** Abort reason: the pool was taken for dead, and the job was handed on. */

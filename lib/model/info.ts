@@ -13,6 +13,8 @@ export interface QueueInfo {
   paused: boolean;
   /** 0 for no limit. */
   maxConcurrency: number;
+  maxConcurrencyPerKey?: number;
+  rateLimit?: { max: number; perMs: number };
 }
 
 export interface PoolInfo {
@@ -67,12 +69,57 @@ export interface JobInfo {
   crashes?: number;
   /** The record is no job: `args.raw` has its text, and `lastError` the reason. */
   unreadable?: boolean;
+  meta?: Record<string, string>;
+  parentId?: string;
+  workflowId?: string;
+  concurrencyKey?: string;
+  deadline?: Date;
+  cursor?: unknown;
+  /** It was enqueued with `keep`. */
+  kept?: true;
   /** For a scheduled job. */
   runAt?: Date;
   /** For a job that waits for a retry. */
   retryAt?: Date;
   /** For a dead job. */
   diedAt?: Date;
+}
+
+export type JobState =
+  'scheduled' | 'queued' | 'running' | 'retrying' | 'succeeded' | 'dead' | 'cancelled';
+
+/** A job, wherever it is. Only a kept job has a result, progress, logs and children. */
+export interface JobStatus extends JobInfo {
+  state: JobState;
+  /** What the handler returned. */
+  result?: unknown;
+  /** The latest failure of a job that has not succeeded. */
+  error?: string;
+  progress?: unknown;
+  logs: string[];
+  /** The first 1,000 jobs that its handler enqueued. */
+  childIds: string[];
+  /** When its latest attempt started. */
+  startedAt?: Date;
+  endedAt?: Date;
+}
+
+/** Something that has happened to a job. `retried` or `dead` follows `failed`, unless `skipDead` is set. */
+export interface JobEvent {
+  type:
+    'started' | 'progress' | 'succeeded' | 'failed' | 'retried' | 'snoozed' | 'dead' | 'cancelled';
+  id: string;
+  name: string;
+  at: Date;
+  /** Missing for `cancelled`. */
+  poolId?: string;
+  fails?: number;
+  error?: string;
+  /** For `retried` and `snoozed`. */
+  runAt?: Date;
+  progress?: unknown;
+  /** How long the attempt took, if the event ends one. */
+  durationMs?: number;
 }
 
 export interface JobPage {
@@ -89,10 +136,15 @@ function standIn(raw: string, reason: string): JobRecord {
   return { name: '', id: id ?? digest, args: { raw }, err: reason, unreadable: true };
 }
 
-export function jobInfo(
-  raw: string,
-  times: Pick<JobInfo, 'runAt' | 'retryAt' | 'diedAt'>,
-): JobInfo {
+const TIME_OF: Partial<Record<JobState, keyof JobInfo>> = {
+  scheduled: 'runAt',
+  retrying: 'retryAt',
+  dead: 'diedAt',
+};
+
+/** `atMs` is when a job in that state is due, or when it died. */
+export function jobInfo(raw: string, state: JobState, atMs = 0): JobInfo {
+  const time = TIME_OF[state];
   const decoded = decodeJob(raw);
   const isJob = !(decoded instanceof Error);
   const record = isJob ? decoded : standIn(raw, decoded.message);
@@ -108,7 +160,20 @@ export function jobInfo(
     ...(record.failed_at && { failedAt: new Date(record.failed_at * 1000) }),
     ...(record.cw?.crashes && { crashes: record.cw.crashes }),
     ...(record.unreadable && { unreadable: true }),
-    ...times,
+    ...(record.meta && { meta: record.meta }),
+    ...(record.parent_id && { parentId: record.parent_id }),
+    ...(record.cw?.flow && { workflowId: record.cw.flow }),
+    ...(record.cw?.key && { concurrencyKey: record.cw.key }),
+    ...(record.deadline_ms !== undefined && { deadline: new Date(record.deadline_ms) }),
+    ...(record.cursor !== undefined && { cursor: record.cursor }),
+    ...(record.cw?.keep && { kept: true }),
+    ...(time && { [time]: new Date(atMs) }),
   };
   return Object.defineProperty(info, 'record', { value: raw }) as JobInfo;
+}
+
+export function jobStatus(raw: string, state: JobState, atMs?: number): JobStatus {
+  const info = jobInfo(raw, state, atMs);
+  const error = state === 'succeeded' ? undefined : info.lastError;
+  return Object.assign(info, { state, logs: [], childIds: [] }, error !== undefined && { error });
 }

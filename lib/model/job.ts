@@ -1,3 +1,6 @@
+import type { EnqueueOptions, Placement } from './enqueue-options.js';
+import type { JobRequest } from './request.js';
+
 /** A job's arguments, where nothing more is known of them. */
 export type Args = Record<string, unknown>;
 
@@ -27,6 +30,13 @@ export interface ScheduledJob<A = Args> extends EnqueuedJob<A> {
   runAt: Date;
 }
 
+/** The chain or batch that a running job belongs to. */
+export interface JobWorkflow {
+  readonly id: string;
+  /** Adds members, which the workflow waits for as it does for this one. Not for callbacks. */
+  add(steps: readonly JobRequest[]): Promise<(EnqueuedJob | null)[]>;
+}
+
 /** A running job, as handlers and middleware see it. */
 export interface Job<A = Args> {
   readonly id: string;
@@ -46,6 +56,31 @@ export interface Job<A = Args> {
    * `signal.throwIfAborted()` does: a handler that returns says that its work is done.
    */
   readonly signal: AbortSignal;
+  /** The `meta` that it was enqueued with, or `{}`. */
+  readonly meta: Readonly<Record<string, string>>;
+  /** The job whose handler enqueued this one. */
+  readonly parentId: string | undefined;
+  /** What `saveCursor` was last given, in this attempt or an earlier one. */
+  readonly cursor: unknown;
+  /** In a chain: what the step before returned. Reading it throws if that could not be stored. */
+  readonly previous: unknown;
+  readonly workflow: JobWorkflow | undefined;
+
+  /**
+   * Stores up to 64 KiB of JSON with the job, for the next attempt to resume from. Rejects if the
+   * pool no longer holds the job.
+   */
+  saveCursor(value: unknown): Promise<void>;
+  /** Up to 4 KiB of JSON for `client.job()`, if the job is kept, and for subscribers. Never rejects. */
+  progress(value: unknown): Promise<void>;
+  /** Adds to a kept job's log, which has its last 1,000 lines of 2,000 characters. Never rejects. */
+  log(line: string): Promise<void>;
+  /** Enqueues a job that has this one as its parent. Resolves to `null` for a duplicate. */
+  enqueue(
+    name: string,
+    args?: object | null,
+    options?: EnqueueOptions & Placement,
+  ): Promise<EnqueuedJob | null>;
 
   /** Leaves a note that `Client.busyWorkers()` shows. Free to call often. */
   checkin(message: string): void;

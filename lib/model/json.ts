@@ -91,6 +91,13 @@ export function strictJson(value: unknown, label: string): string {
   return JSON.stringify(value);
 }
 
+export function boundedJson(value: unknown, mostBytes: number, label: string): string {
+  const json = strictJson(value, label);
+  const bytes = Buffer.byteLength(json);
+  if (bytes <= mostBytes) return json;
+  throw invalid(`${label} is ${bytes} bytes as JSON, and the limit is ${mostBytes}.`);
+}
+
 /** The stored text of a job's args: an object, or `null` for none. */
 export function argsJson(args: unknown, label: string): string {
   if (args === undefined || args === null) return 'null';

@@ -1,8 +1,25 @@
 /** When a delayed job is due: after a delay on Redis's clock, or at an epoch time. In ms. */
 export type Due = { delay: number } | { at: number };
 
+/** How the items of one group are collected. See `include/aggregates.lua`. */
+export interface CollectRule {
+  id: string;
+  name: string;
+  /** The job that will deliver them, with no items yet. */
+  record: string;
+  maxSize: number;
+  waitMs: number;
+  maxWaitMs: number;
+  maxBytes: number;
+}
+
 /** One step of `enqueue.lua`, which describes each kind. */
-export type Operation = { op: 'push'; name: string } | { op: 'add'; due?: Due; byKey?: boolean };
+export type Operation =
+  | { op: 'push'; name: string }
+  | { op: 'add'; due?: Due; byKey: boolean; debounce?: boolean; parent?: string; joins?: string }
+  | { op: 'stage' | 'advance'; id: string }
+  | { op: 'start'; id: string; size: number; fields: string[] }
+  | ({ op: 'collect' } & CollectRule);
 
 /** Something checked and encoded, on its way to Redis. */
 export interface Write {
@@ -20,9 +37,25 @@ export interface Acknowledgement {
   dueMs?: number;
 }
 
+export type Callback = 'onSuccess' | 'onFailure' | 'onComplete';
+
+/** A checked and encoded chain or batch. */
+export interface WorkflowPlan {
+  label: string;
+  id: string;
+  kind: 'chain' | 'batch';
+  /** The name of its first step. */
+  name: string;
+  keepMs: number;
+  /** In order. A stage starts when all steps of the stage before it have succeeded. */
+  steps: { stage: number; write: Write }[];
+  callbacks: { when: Callback; write: Write }[];
+}
+
 /** Where an Enqueuer's writes go. */
 export interface Sink {
   send(write: Write): Promise<Acknowledgement>;
+  startWorkflow(plan: WorkflowPlan): Promise<void>;
   /** Resolves once every write has settled. */
   close(): Promise<void>;
 }

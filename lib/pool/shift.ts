@@ -1,25 +1,38 @@
 import { Heartbeat } from '../heartbeat.js';
 import { Loop, type LoopFailure } from '../loop.js';
+import { DEFAULT_MAX_JOB_BYTES } from '../model/codec.js';
 import { describeThrown } from '../model/describe.js';
 import { CraftworkError } from '../model/errors.js';
 import { newId } from '../model/names.js';
 import { observer } from './observer.js';
 import { periodic } from '../periodic.js';
+import { Producer } from '../producer.js';
 import { lockRepairer, reaper, type Recovery } from '../reaper.js';
 import { requeuer } from '../requeuer.js';
+import { deadTrimmer } from '../retention.js';
 import { Connection } from '../store/connection.js';
 import { leave, type Registration } from '../store/membership.js';
+import { Outbox } from '../store/outbox.js';
+import { serverInfo } from '../store/server.js';
 import type { ConnectionSettings } from '../store/settings.js';
 import { Subscriber } from '../store/subscriber.js';
-import { promoteDueJobs, serverInfo } from '../store/upkeep.js';
+import { promoteDueJobs, type Retention } from '../store/upkeep.js';
+import { Writer } from '../store/writer.js';
+import { Broadcast } from '../worker/broadcast.js';
 import { Dispatcher, type DispatcherOptions } from '../worker/dispatcher.js';
 import type { Events } from '../worker/events.js';
+import { Herald } from '../worker/herald.js';
+import { limitsOf } from '../worker/job-type.js';
 import type { Registry } from '../worker/registry.js';
+import { Tally } from '../worker/tally.js';
+
+const STATS_INTERVAL_MS = 2000;
 
 export interface ShiftOptions extends DispatcherOptions {
   deadAfter: number;
   maxBlocked: number;
   pollInterval: number;
+  deadRetention?: Retention;
 }
 
 /** Resolves when the work does, or when the time is up. */
@@ -35,6 +48,9 @@ export class Shift {
   private readonly connection: Connection;
   private readonly dispatcher: Dispatcher;
   private readonly heartbeat: Heartbeat;
+  private readonly producer: Producer;
+  private readonly tally: Tally;
+  private readonly broadcast: Broadcast;
   private subscriber: Subscriber | undefined;
   /** Loops that bring in work, and those that look after work in hand. */
   private intake: Loop[] = [];
@@ -50,9 +66,10 @@ export class Shift {
   ) {
     this.self = {
       pool: newId(),
-      names: Array.from(registry.types.values(), ({ name, maxConcurrency }) => ({
-        name,
-        maxConcurrency,
+      names: Array.from(registry.types.values(), (type) => ({
+        name: type.name,
+        maxConcurrency: type.maxConcurrency,
+        limits: limitsOf(type),
       })),
       workerIds: Array.from({ length: options.concurrency }, newId),
       schedules: registry.schedules,
@@ -60,7 +77,19 @@ export class Shift {
     };
     const { self } = this;
     const connection = (this.connection = new Connection(settings));
-    this.dispatcher = new Dispatcher(connection, self, registry, events, options, this.onFailure);
+    const outbox = new Outbox(connection, { wholeSeconds: options.wholeSeconds });
+    const encoding = { prefix: settings.prefix, maxJobBytes: DEFAULT_MAX_JOB_BYTES };
+    const producer = (this.producer = new Producer(outbox, encoding, registry.enqueueMiddleware));
+    this.tally = new Tally(new Writer(connection));
+    this.broadcast = new Broadcast(connection, self.pool);
+    const herald = new Herald(events, settings.logger, this.tally, this.broadcast);
+    this.dispatcher = new Dispatcher(
+      connection,
+      self,
+      { registry, producer, herald },
+      options,
+      this.onFailure,
+    );
     this.heartbeat = new Heartbeat(connection, self, options.maxBlocked, () =>
       this.dispatcher.poll(),
     );
@@ -92,7 +121,12 @@ export class Shift {
       lockRepairer(connection, self),
       ...this.registry.schedules.map((schedule) => periodic(connection, schedule)),
     ];
-    this.upkeep = [observer(connection, self, dispatcher.running)];
+    const { deadRetention } = this.options;
+    if (deadRetention) this.intake.push(deadTrimmer(connection, deadRetention));
+    this.upkeep = [
+      observer(connection, self, dispatcher.running),
+      new Loop('statistics', () => this.tally.flush().then(() => STATS_INTERVAL_MS)),
+    ];
     for (const part of [this.heartbeat, ...this.intake, ...this.upkeep]) part.start(this.onFailure);
     dispatcher.startClaiming();
   }
@@ -147,7 +181,14 @@ export class Shift {
     try {
       await this.dispatcher.whenQuiet();
       this.dispatcher.close();
+      // Figures are not worth a warning.
+      const rest = Promise.allSettled([
+        this.tally.close(),
+        this.broadcast.flush(),
+        this.producer.close(),
+      ]);
       await leave(this.connection, this.self);
+      await rest;
     } catch (error) {
       this.settings.logger.warn(
         { err: error, poolId: this.self.pool },

@@ -3,21 +3,32 @@ import type { Connection } from './connection.js';
 
 /** How an attempt ended. `settle.lua` acts on it. */
 export interface Outcome {
-  to: 'succeeded' | 'retrying' | 'dead' | 'discarded' | 'queued';
+  to: 'succeeded' | 'retrying' | 'dead' | 'discarded' | 'cancelled' | 'queued' | 'scheduled';
   /** Fields of the record to set to new JSON text, or with `false` to remove. */
   fields?: [key: string, json: string | false][];
   /** Stamps `failed_at`. */
   failed?: boolean;
-  /** For `retrying`: the wait in ms. */
+  /** For `retrying` and `scheduled`: the wait in ms. */
   delay?: number;
+  /** For `succeeded`, if anyone can ask for it: the JSON text of a `StoredResult`. */
+  result?: string;
   /** The reason why the record is no job. */
   unreadable?: string;
+}
+
+/** What a handler has saved on its way. `cursor` and `progress` are JSON text. */
+export interface Note {
+  cursor?: string;
+  progress?: string;
+  lines?: string[];
 }
 
 /** What a pool has finished under one name. Places count from 1, the oldest held job. */
 export interface Report {
   name: string;
   held: number;
+  /** `id` is set for a kept job. */
+  notes: (Note & { place: number; id?: string })[];
   done: number[];
   outcomes: (Outcome & { place: number })[];
 }
@@ -45,10 +56,14 @@ export interface QueueNews {
   /** What is left: nothing, jobs that could be claimed, or jobs held back by a pause or a limit. */
   state: (typeof QUEUE_STATES)[number];
   claimed: string[];
+  /** If a rate limit holds the queue back: for how long. Else 0. */
+  waitMs: number;
 }
 
 export interface ExchangeReply {
   nowMs: number;
+  /** Whether anyone listens for events. */
+  isHeard: boolean;
   queues: QueueNews[];
 }
 
@@ -57,16 +72,18 @@ export async function exchange(
   connection: Connection,
   request: ExchangeRequest,
 ): Promise<ExchangeReply | undefined> {
-  type Reply = [now: number, ...queues: [string, number, string[]][]] | null;
+  type Reply = [now: number, heard: number, ...queues: [string, number, string[], number][]] | null;
   const reply = await connection.run<Reply>(lua.exchange, request);
   if (!reply) return undefined;
-  const [now, ...queues] = reply;
+  const [now, heard, ...queues] = reply;
   return {
     nowMs: now,
-    queues: queues.map(([name, state, claimed]) => ({
+    isHeard: heard === 1,
+    queues: queues.map(([name, state, claimed, waitMs]) => ({
       name,
       state: QUEUE_STATES[state] ?? 'empty',
       claimed,
+      waitMs,
     })),
   };
 }

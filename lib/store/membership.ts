@@ -4,10 +4,16 @@ import type { Schedule } from '../model/schedule.js';
 import type { Connection, Script } from './connection.js';
 import { inSlices } from './sets.js';
 
+/** A name's limits other than `maxConcurrency`, as they are stored. */
+export interface Limits {
+  perKey?: number;
+  rate?: { max: number; perMs: number };
+}
+
 /** What a pool tells Redis about itself. */
 export interface Registration {
   pool: string;
-  names: { name: string; maxConcurrency: number }[];
+  names: { name: string; maxConcurrency: number; limits?: Limits }[];
   workerIds: string[];
   schedules: readonly Schedule[];
   deadAfterMs: number;
@@ -51,7 +57,16 @@ export async function join(
   }).flat();
   const reply = await connection.run<[number, string[][]] | null>(
     lua.join,
-    { pool, seq, first, fields, names },
+    {
+      pool,
+      seq,
+      first,
+      fields,
+      names: names.map((entry) => ({
+        ...entry,
+        limits: entry.limits && JSON.stringify(entry.limits),
+      })),
+    },
     { impatient: first },
   );
   if (!reply) return undefined;
@@ -121,8 +136,8 @@ export async function findSilentPools(
     for (const [pool, beatMs, deadAfterMs, foreign, names] of page) {
       silent.push({
         pool,
-        beatMs: beatMs,
-        deadAfterMs: deadAfterMs,
+        beatMs,
+        deadAfterMs,
         foreign: foreign === 1,
         names: names.split(',').filter(Boolean),
       });

@@ -1,9 +1,10 @@
 import * as lua from '../generated/lua.js';
 import { describeThrown } from '../model/describe.js';
 import { CraftworkError } from '../model/errors.js';
-import type { Acknowledgement, Operation, Sink, Write } from '../model/write.js';
+import type { Acknowledgement, Operation, Sink, WorkflowPlan, Write } from '../model/write.js';
 import type { Connection } from './connection.js';
 import { RedisFailure } from './failure.js';
+import { startWorkflow } from './workflows.js';
 import { Writer } from './writer.js';
 
 const BATCH_WRITES = 1000;
@@ -29,13 +30,18 @@ export interface OutboxOptions {
   waitForReplicas?: number;
 }
 
-/** Plain jobs of one name become one LPUSH. Nothing overtakes a write of any other kind. */
+/**
+ * Plain jobs of one name become one LPUSH, and neighbours that share an operation one command.
+ * Nothing overtakes a write that is not plain.
+ */
 function group(batch: Entry[]): Group[] {
   const groups: Group[] = [];
   const pushes = new Map<string, Group>();
   for (const entry of batch) {
     const { operation } = entry.write;
-    const open = operation.op === 'push' ? pushes.get(operation.name) : undefined;
+    const last = groups.at(-1);
+    const open =
+      operation.op === 'push' ? pushes.get(operation.name) : last?.operation === operation && last;
     if (open) {
       open.entries.push(entry);
       continue;
@@ -90,6 +96,10 @@ export class Outbox implements Sink {
       this.waiting.push({ write, since: this.connection.patience.now, resolve, reject });
       this.flushing ??= this.flush();
     });
+  }
+
+  startWorkflow(plan: WorkflowPlan): Promise<void> {
+    return startWorkflow((write) => this.send(write), plan, this.options.wholeSeconds);
   }
 
   async close(): Promise<void> {

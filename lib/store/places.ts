@@ -1,15 +1,25 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as lua from '../generated/lua.js';
+import type { JobFilter } from '../model/query.js';
+import type { DeadGroup, DeadGroups } from '../model/reports.js';
 import type { Connection } from './connection.js';
 import type { Writer } from './writer.js';
 
-/** Somewhere that jobs wait. See `include/places.lua`. */
-export type Place = { kind: 'scheduled' | 'retry' | 'dead' } | { kind: 'queue'; name: string };
+/** Somewhere that jobs are. See `include/places.lua`. */
+export type Place =
+  { kind: 'scheduled' | 'retry' | 'dead' } | { kind: 'queue' | 'running'; name: string };
 
-export interface Filter {
-  name?: string;
-  search?: string;
-}
+export const SCHEDULED: Place = { kind: 'scheduled' };
+export const RETRY: Place = { kind: 'retry' };
+export const DEAD: Place = { kind: 'dead' };
+
+export const STATE_IN = {
+  scheduled: 'scheduled',
+  retry: 'retrying',
+  dead: 'dead',
+  queue: 'queued',
+  running: 'running',
+} as const;
 
 export interface Entry {
   raw: string;
@@ -21,7 +31,7 @@ export interface Window {
   skip: number;
   take: number;
   reverse: boolean;
-  filter: Filter;
+  filter: JobFilter;
   /** How many entries a filter may look at. */
   scanLimit: number;
 }
@@ -34,6 +44,11 @@ export interface Found {
 }
 
 const SLICE = 1000;
+const GROUPED_AT_MOST = 10_000;
+
+export function entryOf([raw, score]: [string, string]): Entry {
+  return { raw, scoreMs: score === '' ? undefined : Math.round(Number(score) * 1000) };
+}
 
 export async function sizesOf(
   connection: Connection,
@@ -49,11 +64,7 @@ async function readSlice(
 ): Promise<{ size: number; matches: number; entries: Entry[] }> {
   type Reply = [number, number, [string, string][]];
   const [size, matches, rows] = await connection.run<Reply>(lua.readJobs, request);
-  const entries = rows.map(([raw, score]) => ({
-    raw,
-    scoreMs: score === '' ? undefined : Math.round(Number(score) * 1000),
-  }));
-  return { size: size, matches: matches, entries };
+  return { size, matches, entries: rows.map(entryOf) };
 }
 
 /** One page of a place. With a filter, counting the matches takes a walk through all of it. */
@@ -63,7 +74,7 @@ export async function readPage(
   { scanLimit, ...window }: Window,
 ): Promise<Found> {
   const { skip, take, filter } = window;
-  if (filter.name === undefined && filter.search === undefined) {
+  if (Object.keys(filter).length === 0) {
     const page = await readSlice(connection, {
       ...window,
       where,
@@ -93,26 +104,7 @@ export async function readPage(
   return found;
 }
 
-export type Action = 'run' | 'delete';
-
-/** Resolves to whether the job was there. `nearMs`, its likely score, spares a search. */
-export async function actOnJob(
-  writer: Writer,
-  where: Place,
-  action: Action,
-  { id, nearMs }: { id: string; nearMs?: number },
-): Promise<boolean> {
-  const step = (from: object): Promise<[number, string]> =>
-    writer.write(lua.actOnJob, { where, action, id, ...from });
-  if (nearMs !== undefined && (await step({ nearMs }))[0] === 1) return true;
-  let cursor = '0';
-  do {
-    const [taken, next] = await step({ cursor });
-    if (taken === 1) return true;
-    cursor = next;
-  } while (cursor !== '0');
-  return false;
-}
+export type Action = 'run' | 'delete' | 'cancel';
 
 /** Acts on the jobs that are there now, not on those that arrive meanwhile. Resolves to a count. */
 export async function actOnAll(
@@ -120,7 +112,7 @@ export async function actOnAll(
   writer: Writer,
   where: Place,
   action: Action,
-  filter: Filter,
+  filter: JobFilter,
 ): Promise<number> {
   const { nowMs, sizes } = await sizesOf(connection, [where]);
   const size = sizes[0] ?? 0;
@@ -133,12 +125,29 @@ export async function actOnAll(
   for (let start = 0, seen = 0; seen < size || (isDead && size > SLICE);) {
     const count = isDead ? SLICE : Math.min(SLICE, size - seen);
     const request = { where, action, filter, start, count, sinceSeconds };
-    const reply = await writer.write<[number, number]>(lua.actOnAll, request);
-    const [taken, looked] = [reply[0], reply[1]];
+    const [taken, looked] = await writer.write<[number, number]>(lua.actOnAll, request);
     total += taken;
     seen += looked;
     start += looked - taken;
     if (looked < count) break;
   }
   return total;
+}
+
+export async function groupDeadJobs(connection: Connection): Promise<DeadGroups> {
+  type Reply = [total: number, groups: [string, string, number, string, string][]];
+  const groups = new Map<string, DeadGroup>();
+  let [total, sampled] = [1, 0];
+  for (let start = 0; start < Math.min(total, GROUPED_AT_MOST); start += SLICE / 2) {
+    const [size, rows] = await connection.run<Reply>(lua.groupDead, { start, count: SLICE / 2 });
+    total = size;
+    for (const [name, error, count, score, exampleId] of rows) {
+      const cause = JSON.stringify([name, error]);
+      const lastDiedAt = new Date(Number(score) * 1000);
+      const group = groups.get(cause) ?? { name, error, count: 0, lastDiedAt, exampleId };
+      groups.set(cause, { ...group, count: group.count + count });
+      sampled += count;
+    }
+  }
+  return { groups: [...groups.values()].sort((a, b) => b.count - a.count), total, sampled };
 }

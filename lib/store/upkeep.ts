@@ -7,7 +7,7 @@ export async function promoteDueJobs(
   connection: Connection,
 ): Promise<{ moved: number; nextDueInMs: number }> {
   const [moved, wait] = await connection.run<[number, number]>(lua.promote, {});
-  return { moved: moved, nextDueInMs: wait < 0 ? Infinity : wait };
+  return { moved, nextDueInMs: wait < 0 ? Infinity : wait };
 }
 
 /** Resolves to Redis's time, and to how far the schedule has now been enqueued by any pool. */
@@ -45,6 +45,16 @@ export async function auditLocks(connection: Connection, repair: boolean): Promi
   return wrong;
 }
 
+export interface Retention {
+  maxJobs?: number;
+  maxAgeMs?: number;
+}
+
+/** Resolves to whether there may be more to delete. */
+export async function trimDeadJobs(connection: Connection, retention: Retention): Promise<boolean> {
+  return (await connection.run(lua.trimDead, retention)) === 1;
+}
+
 export interface BusySlot {
   worker: string;
   name: string;
@@ -64,11 +74,4 @@ export async function observe(
   for (const [index, slice] of inSlices(busy, 200).entries()) {
     await connection.run(lua.observe, { pool, busy: slice, idle: index === 0 ? idle : [] });
   }
-}
-
-/** The fields of INFO. There are none where that command is forbidden. */
-export async function serverInfo(connection: Connection): Promise<Partial<Record<string, string>>> {
-  const text = await connection.run<string>(lua.readServer, {});
-  const lines = [...text.matchAll(/^(\w+):(.*?)\r?$/gm)];
-  return Object.fromEntries(lines.map(([, key = '', value]) => [key, value]));
 }

@@ -1,17 +1,16 @@
 import { type LoopFailure, retryDelayMs } from '../loop.js';
 import { decodeJob, unreadable } from '../model/codec.js';
 import { show } from '../model/describe.js';
-import { CraftworkError } from '../model/errors.js';
 import type { Connection } from '../store/connection.js';
 import { exchange, type ExchangeReply } from '../store/exchange.js';
 import { join, type Registration } from '../store/membership.js';
-import type { Events } from './events.js';
-import { announce, RETURNED } from './fate.js';
+import { RETURNED } from './fate.js';
 import { suspectAt } from './job-type.js';
 import { Ledger } from './ledger.js';
 import { Picker } from './picker.js';
-import type { Registry } from './registry.js';
 import { Run, type RunHost } from './run.js';
+
+const LONGEST_ALARM_MS = 3_600_000;
 
 export interface DispatcherOptions {
   concurrency: number;
@@ -41,20 +40,27 @@ export class Dispatcher {
   private isTalking = false;
   private failures = 0;
   private retryTimer: NodeJS.Timeout | undefined;
+  /** For each queue that a rate limit holds back. */
+  private readonly alarms = new Map<string, NodeJS.Timeout>();
   private waiters: { test: () => boolean; resolve: () => void }[] = [];
 
   constructor(
     private readonly connection: Connection,
     private readonly self: Registration,
-    private readonly registry: Registry,
-    private readonly events: Events,
+    services: Omit<RunHost, 'onNote' | 'onEnd'>,
     private readonly options: DispatcherOptions,
     private readonly onFailure: LoopFailure,
   ) {
-    const types = [...registry.types.values()];
-    const { logger } = connection.settings;
+    const types = [...services.registry.types.values()];
     this.picker = new Picker(types, options.strictPriority);
-    this.host = { registry, events, logger, onEnd: (run): void => this.onEnd(run) };
+    this.host = {
+      ...services,
+      onNote: (run): void => {
+        this.ledger.mark(run.type.name);
+        this.talk();
+      },
+      onEnd: (run): void => this.onEnd(run),
+    };
     this.suspectAt = Object.fromEntries(
       types.filter((type) => suspectAt(type) < 2).map((type) => [type.name, suspectAt(type)]),
     );
@@ -76,7 +82,8 @@ export class Dispatcher {
 
   close(): void {
     this.state = 'closed';
-    clearTimeout(this.retryTimer);
+    for (const timer of [this.retryTimer, ...this.alarms.values()]) clearTimeout(timer);
+    for (const run of this.ledger.abandon()) run.lose();
     this.notify();
   }
 
@@ -161,7 +168,8 @@ export class Dispatcher {
     });
     if (!reply) return;
     this.doubt = undefined;
-    this.confirm(reply.nowMs);
+    this.host.herald.hear(reply.nowMs, reply.isHeard);
+    this.confirm();
     this.accept(reply);
   }
 
@@ -169,39 +177,44 @@ export class Dispatcher {
   private async rejoin(doubtfulSeq: number | undefined): Promise<void> {
     const joined = await join(this.connection, this.self, ++this.seq, false);
     if (!joined) return;
-    if (joined.lastSeq === doubtfulSeq) this.confirm(Date.now());
+    if (joined.lastSeq === doubtfulSeq) this.confirm();
     const lost = this.self.names.flatMap(({ name }, index) =>
       this.ledger.reconcile(name, joined.held[index] ?? []),
     );
     if (joined.lastSeq < 0 || lost.length > 0) {
-      this.host.logger.warn(
+      this.host.herald.logger.warn(
         { poolId: this.self.pool },
         `This pool was taken for dead, or Redis has lost data. It has joined again, and no longer holds ${lost.length} of its jobs.`,
       );
     }
-    for (const run of lost) {
-      run.abort(new CraftworkError('OWNERSHIP_LOST', 'This pool no longer holds the job.'));
-    }
+    for (const run of lost) run.lose();
     this.doubt = undefined;
     this.picker.wakeAll();
   }
 
-  private confirm(nowMs: number): void {
-    for (const { job, fate } of this.ledger.confirm()) {
-      if (fate) announce(job, fate, nowMs, this.events, this.host.logger);
-    }
+  private confirm(): void {
+    for (const run of this.ledger.confirm()) if (run.fate) this.host.herald.settled(run, run.fate);
   }
 
   private accept({ queues }: ExchangeReply): void {
     for (const news of queues) this.picker.hear(news);
-    for (const { name, claimed } of queues) {
+    for (const { name, claimed, waitMs } of queues) {
+      if (waitMs > 0 && this.state === 'claiming') this.wakeAfter(name, waitMs);
       this.claimed += claimed.length;
       for (const raw of claimed) this.begin(name, raw);
     }
   }
 
+  private wakeAfter(name: string, ms: number): void {
+    clearTimeout(this.alarms.get(name));
+    this.alarms.set(
+      name,
+      setTimeout(() => this.wake(name), Math.min(ms, LONGEST_ALARM_MS)),
+    );
+  }
+
   private begin(name: string, raw: string): void {
-    const type = this.registry.types.get(name);
+    const type = this.host.registry.types.get(name);
     if (!type || this.state !== 'claiming') return this.ledger.dispose(name, RETURNED.outcome);
 
     let record = decodeJob(raw);
@@ -209,7 +222,7 @@ export class Dispatcher {
       record = unreadable(`its name is ${show(record.name)}, and it was in another queue`);
     }
     if (record instanceof Error) {
-      this.events.report(
+      this.host.herald.events.report(
         record,
         `A record in the queue ${show(name)} goes to dead. ${record.message}`,
       );
@@ -226,7 +239,7 @@ export class Dispatcher {
   private onEnd(run: Run): void {
     this.running.delete(run);
     this.justEnded++;
-    this.ledger.markEnded(run.type.name);
+    this.ledger.mark(run.type.name);
     this.picker.unblock(run.type.name);
     if (run === this.suspect) {
       this.suspect = undefined;

@@ -1,17 +1,33 @@
+// What becomes of a job after an attempt.
 import { backoffMs } from '../model/backoff.js';
+import type { JobRecord } from '../model/codec.js';
 import { describeThrown, show } from '../model/describe.js';
-import { formatDuration, parseDuration } from '../model/duration.js';
-import type { Logger } from '../model/logger.js';
+import { parseDuration } from '../model/duration.js';
+import type { CraftworkError } from '../model/errors.js';
+import { encodeResult } from '../model/result.js';
+import { FatalError, Snooze } from '../model/steering.js';
 import type { Outcome } from '../store/exchange.js';
 import type { Events } from './events.js';
 import type { JobType } from './job-type.js';
 import type { RunningJob } from './running-job.js';
+import { SchemaMismatch } from './schema.js';
 
-/** What becomes of a job after an attempt: the part for Redis, and the part for listeners. */
+/** The part for Redis, and the part for listeners. */
 export interface Fate {
   outcome: Outcome;
   /** What the handler returned or threw. */
   value?: unknown;
+  /** Why what it returned is not stored. */
+  resultError?: string;
+}
+
+/** What a fate depends on. */
+export interface Attempt {
+  type: JobType;
+  record: JobRecord;
+  job: RunningJob;
+  /** Why its signal was aborted, if it was. */
+  abortReason: CraftworkError | undefined;
 }
 
 export const SUCCEEDED: Outcome = { to: 'succeeded' };
@@ -19,8 +35,10 @@ export const SUCCEEDED: Outcome = { to: 'succeeded' };
 /** Back to the front of the queue, with nothing counted against the job. */
 export const RETURNED: Fate = { outcome: { to: 'queued' } };
 
-function retryDelay(type: JobType, job: RunningJob, events: Events): number {
-  const { backoff } = type;
+export const CANCELLED: Fate = { outcome: { to: 'cancelled' } };
+
+function retryDelay({ type, record, job }: Attempt, events: Events): number {
+  const backoff = record.backoff ?? type.backoff;
   if (typeof backoff !== 'function') return backoffMs(backoff, job.fails);
   try {
     const delay: unknown = backoff(job);
@@ -49,44 +67,53 @@ function withError(job: RunningJob, error: unknown, to: Outcome['to']): Fate {
 }
 
 /** Counts a failed attempt, and decides between a retry and the end. */
-export function failure(type: JobType, job: RunningJob, error: unknown, events: Events): Fate {
+function failure(attempt: Attempt, error: unknown, events: Events): Fate {
+  const { type, record, job } = attempt;
   job.fails++;
-  if (job.fails >= type.maxFails)
+  if (is(error, FatalError) || job.fails >= (record.max_fails ?? type.maxFails)) {
     return withError(job, error, type.skipDead ? 'discarded' : 'dead');
+  }
   const fate = withError(job, error, 'retrying');
-  fate.outcome.delay = retryDelay(type, job, events);
+  fate.outcome.delay = retryDelay(attempt, events);
   return fate;
 }
 
-/** For a job that must not start. It goes to `dead` whatever `skipDead` says: it never failed. */
+/** For a job that must not run. It goes to `dead` whatever `skipDead` says: it never failed. */
 export function refusal(job: RunningJob, error: Error): Fate {
   error.stack = undefined;
   return withError(job, error, 'dead');
 }
 
-/** Tells listeners and the log of a fate that Redis has recorded. */
-export function announce(
-  job: RunningJob,
-  fate: Fate,
-  nowMs: number,
-  events: Events,
-  logger: Logger,
-): void {
-  const { outcome, value } = fate;
-  if (outcome.to === 'succeeded') events.emit('succeeded', job, value);
-  if (!outcome.failed) return;
-
-  const fields = { jobName: job.name, jobId: job.id, fails: job.fails, err: value };
-  const what = `Job ${show(job.name)} (${job.id}) failed`;
-  events.emit('failed', job, value);
-  if (outcome.delay !== undefined) {
-    logger.warn(
-      fields,
-      `${what}, and will retry in ${formatDuration(outcome.delay)}: ${job.lastError}`,
-    );
-    events.emit('retried', job, value, new Date(nowMs + outcome.delay));
-  } else {
-    logger.error(fields, `${what}, and is ${outcome.to}: ${job.lastError}`);
-    if (outcome.to === 'dead') events.emit('dead', job, value);
+/** `instanceof`, for a thrown value that may throw when it is looked at. */
+function is<T>(value: unknown, kind: new (...args: never[]) => T): value is T {
+  try {
+    return value instanceof kind;
+  } catch {
+    return false;
   }
+}
+
+/** These aborts decide the fate, whatever the handler does after them. */
+function imposedFate(attempt: Attempt, events: Events): Fate | undefined {
+  const { abortReason: reason } = attempt;
+  if (reason?.code === 'TIMEOUT') return failure(attempt, reason, events);
+  return reason?.code === 'DEADLINE_PASSED' ? refusal(attempt.job, reason) : undefined;
+}
+
+export function fateOfReturn(attempt: Attempt, value: unknown, events: Events): Fate {
+  const imposed = attempt.abortReason && imposedFate(attempt, events);
+  if (imposed) return imposed;
+  const { cw } = attempt.record;
+  if (value === undefined || !(cw?.keep || cw?.role === 'link'))
+    return { outcome: SUCCEEDED, value };
+  const { json, error } = encodeResult(value);
+  return { outcome: { to: 'succeeded', result: json }, value, resultError: error };
+}
+
+export function fateOfThrow(attempt: Attempt, error: unknown, events: Events): Fate {
+  const imposed = imposedFate(attempt, events);
+  if (imposed) return imposed;
+  if (is(error, Snooze)) return { outcome: { to: 'scheduled', delay: error.delayMs } };
+  if (is(error, SchemaMismatch)) return refusal(attempt.job, error);
+  return attempt.abortReason && !is(error, FatalError) ? RETURNED : failure(attempt, error, events);
 }

@@ -1,9 +1,21 @@
 import { type Backoff, type BackoffRule, backoffRule } from '../model/backoff.js';
 import { show } from '../model/describe.js';
 import type { Duration } from '../model/duration.js';
+import { maxFails } from '../model/enqueue-options.js';
 import type { Args, Handler, Job, Middleware } from '../model/job.js';
 import { jobName } from '../model/names.js';
-import { boolean, callable, integer, listOf, readOptions } from '../model/options.js';
+import {
+  boolean,
+  callable,
+  duration,
+  integer,
+  listOf,
+  readOptions,
+  required,
+  timerDuration,
+} from '../model/options.js';
+import type { Limits } from '../store/membership.js';
+import { type Schema, schema } from './schema.js';
 
 export interface JobOptions<Context = object, A = Args> {
   /**
@@ -20,6 +32,17 @@ export interface JobOptions<Context = object, A = Args> {
    * Each pool writes its value to Redis as it starts, so the latest start decides.
    */
   maxConcurrency?: number;
+  /**
+   * The most jobs with one `concurrencyKey` that run at once, across all pools. With 1, a key's
+   * jobs start in order. Default: 0, no limit. The latest start decides.
+   */
+  maxConcurrencyPerKey?: number;
+  /** At most `max` starts in any window of `per`, across all pools. The latest start decides. */
+  rateLimit?: { max: number; per: Duration };
+  /** Aborts `job.signal` and fails the attempt after this long. Default: no limit. */
+  timeout?: Duration;
+  /** Checks the args before any middleware runs. A job that fails it goes straight to `dead`. */
+  schema?: Schema<A>;
   /** A job goes to `dead` once its process has died under it this often. Default: 5. */
   maxCrashes?: number;
   /** Runs for this name only, inside the pool's middleware. */
@@ -41,6 +64,10 @@ export interface JobType {
   maxFails: number;
   skipDead: boolean;
   maxConcurrency: number;
+  maxConcurrencyPerKey?: number;
+  rateLimit?: Limits['rate'];
+  timeout?: number;
+  schema?: Schema;
   maxCrashes: number;
   middleware: AnyMiddleware[];
   backoff?: BackoffRule | ((job: Job) => Duration);
@@ -48,11 +75,20 @@ export interface JobType {
 
 export const concurrencyLimit = integer(0, 1_000_000_000);
 
+function rateLimit(value: unknown, label: string): Limits['rate'] {
+  const { max, per } = readOptions(label, value, { max: integer(1, 10_000_000), per: duration(1) });
+  return { max: required(max, `${label}: max`), perMs: required(per, `${label}: per`) };
+}
+
 const JOB_OPTIONS = {
   priority: integer(1, 100_000),
-  maxFails: integer(1, Number.MAX_SAFE_INTEGER),
+  maxFails,
   skipDead: boolean,
   maxConcurrency: concurrencyLimit,
+  maxConcurrencyPerKey: concurrencyLimit,
+  rateLimit,
+  timeout: timerDuration(1),
+  schema,
   maxCrashes: integer(1, 1_000_000),
   middleware: (value: unknown, label: string): AnyMiddleware[] =>
     listOf(callable)(Array.isArray(value) ? value : [value], label) as AnyMiddleware[],
@@ -74,6 +110,13 @@ export function defineJobType(name: unknown, options: unknown, handler: unknown)
     ...readOptions(label, options, JOB_OPTIONS),
     handler: callable(handler, `${label}: the handler`) as Handler<unknown>,
   };
+}
+
+export function limitsOf({
+  maxConcurrencyPerKey: perKey,
+  rateLimit: rate,
+}: JobType): Limits | undefined {
+  return perKey || rate ? { perKey: perKey || undefined, rate } : undefined;
 }
 
 /** After this many crashes a job is a suspect, and a pool runs one suspect at a time. */

@@ -1,5 +1,5 @@
-import { decodeJob } from '../model/codec.js';
-import type { Outcome, Report } from '../store/exchange.js';
+import { decodeJob, type JobRecord } from '../model/codec.js';
+import type { Note, Outcome, Report } from '../store/exchange.js';
 import { RETURNED, SUCCEEDED } from './fate.js';
 import type { Run } from './run.js';
 
@@ -10,6 +10,8 @@ interface Holding {
   /** Its outcome is in an exchange that Redis has not confirmed. */
   isReported: boolean;
 }
+
+const NO_NOTES: readonly Note[] = [];
 
 function isPlainSuccess(outcome: Outcome, run: Run | undefined): boolean {
   return outcome === SUCCEEDED && !run?.record.cw && !run?.record.unique;
@@ -36,22 +38,31 @@ export class Ledger {
     this.due.add(name);
   }
 
-  markEnded(name: string): void {
+  /** A run under this name has ended, or has saved something. */
+  mark(name: string): void {
     this.due.add(name);
   }
 
-  /** Everything that has ended. Follow with `confirm` or `reconcile`. */
+  /** Everything that has ended or been saved. Follow with `confirm` or `reconcile`. */
   report(): Report[] {
     this.reported = [...this.due].filter((name) => this.lists.has(name));
     this.due.clear();
     return this.reported.map((name) => {
       const list = this.listOf(name);
-      const report: Report = { name, held: list.length, done: [], outcomes: [] };
+      const report: Report = { name, held: list.length, notes: [], done: [], outcomes: [] };
       list.forEach((holding, index) => {
-        const outcome = holding.outcome ?? holding.run?.fate?.outcome;
+        const { run } = holding;
+        for (const note of run?.notebook?.send() ?? NO_NOTES) {
+          report.notes.push({
+            ...note,
+            place: index + 1,
+            id: run?.record.cw?.keep ? run.job.id : undefined,
+          });
+        }
+        const outcome = holding.outcome ?? run?.fate?.outcome;
         if (!outcome) return;
         holding.isReported = true;
-        if (isPlainSuccess(outcome, holding.run)) report.done.push(index + 1);
+        if (isPlainSuccess(outcome, run)) report.done.push(index + 1);
         else report.outcomes.push({ ...outcome, place: index + 1 });
       });
       return report;
@@ -63,6 +74,7 @@ export class Ledger {
     const settled: Run[] = [];
     for (const name of this.reported.splice(0)) {
       const kept = this.listOf(name).filter(({ run, isReported }) => {
+        run?.notebook?.confirm();
         if (isReported && run) settled.push(run);
         return !isReported;
       });
@@ -89,9 +101,15 @@ export class Ledger {
       const run = record instanceof Error ? undefined : runs.get(record.id)?.shift();
       if (run) this.hold(name, run);
       else this.dispose(name, RETURNED.outcome);
-      if (run?.fate) this.due.add(name);
+      if (run && (record as JobRecord).cw?.cancelled) run.cancel();
+      if (run?.fate ?? run?.notebook?.isEmpty === false) this.due.add(name);
     }
     return [...runs.values()].flat();
+  }
+
+  /** Forgets everything, and returns the runs that Redis has not heard the end of. */
+  abandon(): Run[] {
+    return [...this.lists.keys()].flatMap((name) => this.reconcile(name, []));
   }
 
   private listOf(name: string): Holding[] {

@@ -1,10 +1,13 @@
 import { show } from '../model/describe.js';
 import { invalid } from '../model/errors.js';
-import type { Job } from '../model/job.js';
+import type { Args, Job } from '../model/job.js';
 import { callable } from '../model/options.js';
+import type { EnqueueMiddleware } from '../model/request.js';
 import type { Schedule } from '../model/schedule.js';
 import { runChain } from './chain.js';
 import type { AnyMiddleware, JobType } from './job-type.js';
+import type { RunningJob } from './running-job.js';
+import { parseArgs } from './schema.js';
 
 /** A class, or a function that makes the context for a job. */
 export type ContextSource<Context> =
@@ -27,6 +30,8 @@ function contextMaker(source: ContextSource<unknown> | undefined): (job: Job) =>
 export class Registry {
   readonly types = new Map<string, JobType>();
   readonly schedules: Schedule[] = [];
+  /** For the jobs that handlers enqueue. */
+  readonly enqueueMiddleware: EnqueueMiddleware[] = [];
   private readonly middleware: AnyMiddleware[] = [];
   private readonly makeContext: (job: Job) => unknown;
 
@@ -51,8 +56,16 @@ export class Registry {
     this.schedules.push(schedule);
   }
 
-  /** Makes a context and runs the chain. Returns the handler's result, or a promise of it. */
-  perform(type: JobType, job: Job): unknown {
+  /** Checks the args, makes a context and runs the chain. Returns the result, or a promise of it. */
+  perform(type: JobType, job: RunningJob): unknown {
+    if (!type.schema) return this.runInContext(type, job);
+    return parseArgs(type.schema, job.args).then((args) => {
+      job.args = args as Args;
+      return this.runInContext(type, job);
+    });
+  }
+
+  private runInContext(type: JobType, job: Job): unknown {
     const chain =
       type.middleware.length > 0 ? [...this.middleware, ...type.middleware] : this.middleware;
     const context = this.makeContext(job);

@@ -7,13 +7,16 @@ local claim = {}
 -- The state of a queue for the length of one exchange.
 function claim.open(name, pool)
   local key = keys.queue(name)
-  local flags = redis.call('MGET', key .. ':paused', key .. ':max_concurrency', key .. ':lock')
+  local flags = redis.call(
+    'MGET', key .. ':paused', key .. ':max_concurrency', key .. ':lock', keys.of('limits', name)
+  )
   local limit, running = tonumber(flags[2]) or 0, tonumber(flags[3]) or 0
   return {
     name = name,
     key = key,
     list = keys.in_progress(name, pool),
     limit = flags[1] and 0 or (limit > 0 and limit or math.huge),
+    rate = flags[4] and use('limits').of(name, flags[4]).rate,
     running_before = running,
     running = running,
     claimed = {},
@@ -34,7 +37,9 @@ local function must_wait(job, request)
 end
 
 -- Returns the bytes to run, or nil if the job does not start.
-local function start(raw, queue, request, passed_over)
+local function start(raw, request, passed_over)
+  if request.isCancelling and use('cancelling').catches(raw) then return nil end
+  if plain.is(raw) then return raw end
   local job = use('record').open(raw)
   -- The pool finds out that it is unreadable, and says why.
   if not job then return raw end
@@ -42,19 +47,19 @@ local function start(raw, queue, request, passed_over)
     passed_over[#passed_over + 1] = raw
     return nil
   end
-  use('lifecycle').move(job, 'queued', 'running')
-  return job:bytes()
+  return use('lifecycle').start(job) and job:bytes() or nil
 end
 
 -- Returns how many jobs it took.
 function claim.take(queue, most, request)
   local wanted = math.min(most, room(queue), util.SLICE)
+  if queue.rate then wanted = use('rate').room(queue.name, queue.rate, wanted) end
   local taken, passed_over, seen = {}, {}, 0
   while #taken < wanted and seen < wanted + util.SLICE do
     local asked = wanted - #taken
     local popped = redis.pcall('RPOP', queue.key, asked) or {}
     for _, raw in ipairs(popped) do
-      taken[#taken + 1] = plain.is(raw) and raw or start(raw, queue, request, passed_over)
+      taken[#taken + 1] = start(raw, request, passed_over)
     end
     seen = seen + #popped
     if #popped < asked then break end
@@ -68,6 +73,7 @@ function claim.take(queue, most, request)
     redis.call('LPUSH', queue.list, unpack(taken))
     queue.running = queue.running + #taken
     queue.claimed = taken
+    if queue.rate then use('rate').count(queue.name, queue.rate, #taken) end
   end
   return #taken
 end
@@ -85,12 +91,13 @@ function claim.close(queue, pool)
   end
 
   local waiting = redis.pcall('LLEN', queue.key)
-  local state = EMPTY
+  local state, wait_ms = EMPTY, 0
   if type(waiting) == 'number' and waiting > 0 then
-    state = (room(queue) > 0 and not queue.stuck) and OPEN or BLOCKED
+    if queue.rate then wait_ms = use('rate').wait_ms(name, queue.rate) end
+    state = (room(queue) > 0 and not queue.stuck and wait_ms == 0) and OPEN or BLOCKED
   end
   if state == OPEN then wake.pools(name) else wake.await_work(name, pool) end
-  return { name, state, queue.claimed }
+  return { name, state, queue.claimed, wait_ms }
 end
 
 return claim

@@ -6,16 +6,23 @@
 --
 -- A feature is a module with any of these hooks:
 --   is_duplicate(job, how)       true refuses a new job
+--   holds_back(job)              true says that a job does not start, and the feature has seen to it
 --   moved(job, from, to, how)    true says that the feature has stored the job itself
 -- `from` is nil for a new job. `how` holds what the move needs, such as due_ms.
 
 local queues = use('queues')
 
-local lifecycle = {}
+local lifecycle = { ENDS = { succeeded = true, discarded = true, cancelled = true, deleted = true } }
 
+-- The order matters. Those that edit the job come before `kept` copies it, and
+-- ids and keys are freed before `member` releases a step that may want them.
 local function features_of(job)
-  local features = {}
+  local features, traits = {}, job.cw
+  if traits.own then features[#features + 1] = use('own-id') end
   if job.fields.unique == 'true' then features[#features + 1] = use('unique') end
+  if traits.key then features[#features + 1] = use('per-key') end
+  if traits.keep then features[#features + 1] = use('kept') end
+  if traits.flow then features[#features + 1] = use('member') end
   return features
 end
 
@@ -43,6 +50,9 @@ end
 -- The caller has taken the job from its old place. It also stores a running job.
 function lifecycle.move(job, from, to, how)
   how = how or {}
+  -- However its attempt ended, and even if its pool died.
+  if job.cw.cancelled then to, how = 'cancelled', {} end
+  if to == 'cancelled' then use('events').cancelled(job) end
   if to == 'queued' and from ~= 'running' then job:set('t', tostring(use('clock').seconds)) end
   local stored = false
   for _, feature in ipairs(features_of(job)) do
@@ -56,6 +66,13 @@ function lifecycle.fail(job, from, message)
   job:set('err', cjson.encode(message))
   job:set('failed_at', tostring(use('clock').seconds))
   lifecycle.move(job, from, 'dead')
+end
+
+-- For a job that has been taken from its queue. Returns whether it starts.
+function lifecycle.start(job)
+  if any(job, 'holds_back') then return false end
+  lifecycle.move(job, 'queued', 'running')
+  return true
 end
 
 -- Returns false for a duplicate.

@@ -1,109 +1,68 @@
--- The places where jobs wait, behind one interface for the Client's scripts.
+-- The places where jobs are, behind one interface for the Client's scripts.
 --
 -- A place has `state`, the state of its jobs, and these functions:
 --   size()
 --   slice(start, count, reverse)   entries in running order, from 0
---   search(cursor, needle)         entries that hold the text, and the next cursor ('0' at the end)
+--   search(cursor, needle, test)   entries whose record holds the text and passes the test, and
+--                                  the next cursor, which is '0' at the start and at the end
 --   remove(entries)
 -- An entry is {raw, score}, with whatever else the place needs to remove it.
 
-local keys, util = use('keys'), use('util')
+local keys, containers = use('keys'), use('containers')
+local sorted_set, list, joined = containers.sorted_set, containers.list, containers.joined
 
-local function sorted_set(key, state)
-  local place = { state = state }
+-- Jobs that wait for their concurrency key. See per-key.lua.
+local function parked(name)
+  local set = sorted_set(keys.of('parked', name), 'queued')
 
-  local function entries_of(flat)
+  local function record_in(member)
+    return member:sub(use('per-key').HEAD_LENGTH + 1)
+  end
+
+  local function unwrap(members, ...)
     local entries = {}
-    for i = 1, #flat, 2 do
-      entries[#entries + 1] = { raw = flat[i], score = flat[i + 1] }
+    for i, member in ipairs(members) do
+      entries[i] = { raw = record_in(member.raw), parked = member }
     end
-    return entries
+    return entries, ...
   end
 
-  function place.size()
-    return redis.call('ZCARD', key)
-  end
-
-  function place.slice(start, count, reverse)
-    local command = reverse and 'ZREVRANGE' or 'ZRANGE'
-    return entries_of(redis.call(command, key, start, start + count - 1, 'WITHSCORES'))
-  end
-
-  function place.near(ms)
-    local least, most = (ms - 1) / 1000, (ms + 1) / 1000
-    return entries_of(
-      redis.call('ZRANGEBYSCORE', key, least, most, 'WITHSCORES', 'LIMIT', 0, util.SLICE)
-    )
-  end
-
-  function place.search(cursor, needle)
-    local pattern = '*' .. needle:gsub('[%*%?%[%]\\]', '\\%0') .. '*'
-    local reply = redis.call('ZSCAN', key, cursor, 'MATCH', pattern, 'COUNT', util.SLICE)
-    return entries_of(reply[2]), reply[1]
-  end
-
-  function place.remove(entries)
-    for _, entry in ipairs(entries) do
-      redis.call('ZREM', key, entry.raw)
-    end
-  end
-
-  return place
+  return {
+    state = set.state,
+    size = set.size,
+    slice = function(...) return unwrap(set.slice(...)) end,
+    search = function(cursor, needle, test)
+      return unwrap(set.search(cursor, needle, function(member) return test(record_in(member)) end))
+    end,
+    remove = function(entries)
+      for _, entry in ipairs(entries) do set.remove({ entry.parked }) end
+    end,
+  }
 end
 
-local function list(key, state)
-  local place = { state = state }
-  local REMOVED = '\0removed'
-
-  function place.size()
-    local size = redis.pcall('LLEN', key)
-    return util.failure(size) and 0 or size
+-- Only its pool takes a job from here.
+local function running(name)
+  local parts = {}
+  for _, pool in ipairs(redis.call('HKEYS', keys.queue_part(name, 'lock_info'))) do
+    local part = list(keys.in_progress(name, pool), 'running')
+    part.name, part.pool, part.remove = name, pool, function() end
+    parts[#parts + 1] = part
   end
-
-  function place.slice(start, count, reverse)
-    local size = place.size()
-    if start >= size then return {} end
-    local first = reverse and start or math.max(size - start - count, 0)
-    local raws = redis.call('LRANGE', key, first, (reverse and start + count or size - start) - 1)
-    local entries = {}
-    for i, raw in ipairs(raws) do
-      entries[reverse and i or #raws + 1 - i] = { raw = raw, index = first + i - 1 }
-    end
-    return entries
+  local place = joined(parts, 'running')
+  -- These lists shift all the time, so they are searched in one go. Slots bound their length.
+  function place.search(_, needle, test)
+    return containers.sift(place.slice(0, place.size()), needle, test), '0'
   end
-
-  -- From the left, where claims shift nothing and pushes only show a job twice.
-  -- Steps overlap, for the jobs that others remove in between.
-  function place.search(cursor, needle)
-    local start, found = tonumber(cursor), {}
-    local entries = place.slice(start, util.SLICE, true)
-    for _, entry in ipairs(entries) do
-      if entry.raw:find(needle, 1, true) then found[#found + 1] = entry end
-    end
-    if #entries < util.SLICE then return found, '0' end
-    return found, tostring(start + math.max(util.SLICE - 50 - #found, 1))
-  end
-
-  function place.remove(entries)
-    if #entries == 0 then return end
-    local size = place.size()
-    if entries[1].index == size - 1 and entries[#entries].index == size - #entries then
-      return redis.call('LTRIM', key, 0, -#entries - 1)
-    end
-    for _, entry in ipairs(entries) do
-      redis.call('LSET', key, entry.index, REMOVED)
-    end
-    local direction = entries[1].index < size / 2 and 1 or -1
-    redis.call('LREM', key, direction * #entries, REMOVED)
-  end
-
   return place
 end
 
 local SET_STATES = { scheduled = 'scheduled', retry = 'retrying', dead = 'dead' }
 
--- where: {kind = scheduled | retry | dead}, or {kind = queue, name}
+-- where: {kind = scheduled | retry | dead}, or {kind = queue | running, name}
 return function(where)
-  if where.kind == 'queue' then return list(keys.queue(where.name), 'queued') end
+  if where.kind == 'running' then return running(where.name) end
+  if where.kind == 'queue' then
+    return joined({ list(keys.queue(where.name), 'queued'), parked(where.name) }, 'queued')
+  end
   return sorted_set(keys.single(where.kind), SET_STATES[where.kind])
 end

@@ -33,7 +33,7 @@ function queues.due_ms(due, whole_seconds)
   return whole_seconds and math.ceil(ms / 1000) * 1000 or ms
 end
 
--- set: scheduled or retry
+-- set: scheduled, retry or chores
 function queues.schedule(set, raw, due_ms)
   redis.call('ZADD', keys.single(set), due_ms / 1000, raw)
   wake.requeuers(due_ms)

@@ -90,13 +90,20 @@ function Job:bytes()
 end
 
 -- Traits end up in key names and sums, where a wrong type would stop a script half way.
-local TRAIT_TYPES = { crashes = 'number' }
+local TRAIT_TYPES = {
+  crashes = 'number', keep = 'number', ttl = 'number', turn = 'number', key = 'string', flow = 'string',
+}
+
+local function is_sound(value, wanted)
+  if wanted ~= 'number' then return not wanted or type(value) == wanted end
+  return type(value) == 'number' and value >= 0 and value < 1e14 and value % 1 == 0
+end
 
 local function decode_traits(json)
   if not json then return {} end
   local traits = decode(json, 'table')
   for trait, value in pairs(traits or {}) do
-    if TRAIT_TYPES[trait] and type(value) ~= TRAIT_TYPES[trait] then return nil end
+    if not is_sound(value, TRAIT_TYPES[trait]) then return nil end
   end
   return traits
 end

@@ -29,9 +29,21 @@ local function conclude(raw, name, outcome, request)
   lifecycle.move(job, 'running', outcome.to, outcome)
 end
 
+-- note: place, and a cursor or what kept.note takes
+local function take_note(list, note)
+  if note.id then use('kept').note(note) end
+  local job = note.cursor and use('record').open(redis.call('LINDEX', list, -note.place))
+  if not job then return end
+  job:set('cursor', note.cursor)
+  redis.call('LSET', list, -note.place, job:bytes())
+end
+
+-- report.notes: what handlers have saved on the way.
 -- report.done: the places of plain jobs that succeeded. report.outcomes: the rest.
 -- Returns how many jobs left the list.
 function settle.apply(list, report, request)
+  for _, note in ipairs(report.notes) do take_note(list, note) end
+
   local places = report.done
   -- Newest first, so that jobs that go back to the queue keep their order.
   for i = #report.outcomes, 1, -1 do

@@ -1,0 +1,37 @@
+-- The ids of jobs that a Client is looking for, in order to cancel them.
+--
+-- The search goes the way that jobs do: running, retry, scheduled, parked, queued.
+-- Only a claim could take a job back past it, so claims look here.
+-- A score is when the entry lapses. It is negated once a claim has caught the job.
+
+local clock, KEY = use('clock'), use('keys').single('cancelling')
+
+local LIFETIME_MS = 60000
+
+local cancelling = {}
+
+function cancelling.watch(id)
+  redis.call('ZREMRANGEBYSCORE', KEY, -clock.ms, clock.ms)
+  if (tonumber(redis.call('ZSCORE', KEY, id)) or 0) < 0 then return end
+  redis.call('ZADD', KEY, clock.ms + LIFETIME_MS, id)
+  redis.call('PEXPIRE', KEY, LIFETIME_MS)
+end
+
+-- Returns whether a claim has caught the job.
+function cancelling.unwatch(id)
+  local score = tonumber(redis.call('ZSCORE', KEY, id)) or 0
+  redis.call('ZREM', KEY, id)
+  return score < 0
+end
+
+-- Cancels a record that has been taken from its queue, if it is wanted.
+function cancelling.catches(raw)
+  local _, id = use('filters').identify(raw)
+  local job = (tonumber(redis.call('ZSCORE', KEY, id)) or 0) > clock.ms and use('record').open(raw)
+  if not job then return false end
+  redis.call('ZADD', KEY, -(clock.ms + LIFETIME_MS), id)
+  use('lifecycle').move(job, 'queued', 'cancelled')
+  return true
+end
+
+return cancelling

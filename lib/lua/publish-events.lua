@@ -1,0 +1,4 @@
+-- ARGV[2]: a JSON array of events
+
+use('events').publish(ARGV[2])
+return 1
