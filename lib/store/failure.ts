@@ -17,9 +17,9 @@ export class RedisFailure extends CraftworkError {
 /** ioredis and Redis both put a command's password or args in its error. This copy has neither. */
 export function scrub(error: unknown): Error {
   const { errors, lastNodeError, code } = Object(error) as Record<string, unknown>;
-  // Node reports a failure per address of a host, and a Cluster wraps what its nodes said.
-  const inner = Array.isArray(errors) ? (errors[0] as unknown) : lastNodeError;
-  if (inner) return scrub(inner);
+  // Node reports a failure per address of a host.
+  if (Array.isArray(errors) && errors[0]) return scrub(errors[0]);
+  if (lastNodeError) return new Error(`no node names the masters: ${scrub(lastNodeError).message}`);
   const message = describeThrown(error)
     .message.replace(/,? ?(script: [\da-f]{40}|with args beginning with:).*$/s, '')
     .replace(/^All sentinels are unreachable.*?ms\.( Last error)?/, 'no Sentinel names the master');

@@ -85,7 +85,7 @@ export function settingsOf(target: Target): Settings {
 /** For messages. It never holds a password. */
 export function addressOf(target: Target): string {
   const settings = settingsOf(target);
-  if ('nodes' in settings) return 'the Redis Cluster';
+  if ('nodes' in settings) return 'Redis Cluster';
   const { sentinels, name, path, host = 'localhost', port = 6379 } = settings.options;
   return sentinels ? `Redis "${name}" (by Sentinel)` : `Redis at ${path ?? `${host}:${port}`}`;
 }

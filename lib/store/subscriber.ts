@@ -1,7 +1,10 @@
+import type { Redis } from 'ioredis';
 import { explain, scrub } from './failure.js';
 import { Link } from './link.js';
 import { settingsOf } from './redis-option.js';
 import type { ConnectionSettings } from './settings.js';
+
+const CHECK_NODE_EVERY_MS = 2000;
 
 export interface Subscription {
   message(text: string): void;
@@ -13,17 +16,18 @@ export interface Subscription {
 export class Subscriber {
   private readonly link: Link;
   private readonly channels = new Map<string, Set<Subscription>>();
+  /** The connection that listens. */
+  private node: Redis | undefined;
+  private nodeCheck: NodeJS.Timeout | undefined;
   private hasWarned = false;
 
   constructor(private readonly settings: ConnectionSettings) {
     this.link = new Link(settingsOf(settings.target), settings.prefix, {
-      ready: () => this.channels.forEach((all, channel) => void this.listen(channel, all)),
+      ready: () => this.listenOn(this.link.master),
       // The main connection reports outages.
       error: () => {},
     });
-    this.link.client.on('message', (channel: string, text: string) => {
-      this.channels.get(channel)?.forEach((subscription) => subscription.message(text));
-    });
+    if (this.link.client.isCluster) this.followMaster();
     this.link.connect();
   }
 
@@ -37,7 +41,7 @@ export class Subscriber {
       if (!subscriptions.delete(subscription) || subscriptions.size > 0) return;
       this.channels.delete(channel);
       // If this fails the socket is gone, and the subscription with it.
-      this.link.client.unsubscribe(channel).catch(() => {});
+      this.node?.unsubscribe(channel).catch(() => {});
     };
   }
 
@@ -48,13 +52,39 @@ export class Subscriber {
   }
 
   close(): void {
+    clearInterval(this.nodeCheck);
     this.channels.clear();
     this.link.close();
   }
 
+  /**
+   * ioredis's own Cluster subscriber reconnects without a pause while no node will have it. It
+   * also picks any node, and a script only counts the listeners on its own.
+   */
+  private followMaster(): void {
+    const { link } = this;
+    link.client.on('refresh', () => {
+      if (link.isReady && link.master !== this.node) this.listenOn(link.master);
+    });
+    this.nodeCheck = setInterval(() => {
+      if (this.node?.status !== 'ready') link.reconnect();
+    }, CHECK_NODE_EVERY_MS);
+  }
+
+  private listenOn(node: Redis | undefined): void {
+    this.node?.off('message', this.onMessage);
+    this.node = node?.on('message', this.onMessage);
+    this.channels.forEach((all, channel) => void this.listen(channel, all));
+  }
+
+  private readonly onMessage = (channel: string, text: string): void => {
+    this.channels.get(channel)?.forEach((subscription) => subscription.message(text));
+  };
+
   private async listen(channel: string, subscriptions: Iterable<Subscription>): Promise<void> {
+    if (!this.node) return;
     try {
-      await this.link.client.subscribe(channel);
+      await this.node.subscribe(channel);
     } catch (error) {
       const cause = scrub(error);
       if (!cause.message.startsWith('NOPERM') || this.hasWarned) return;

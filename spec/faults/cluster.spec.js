@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { Client, Enqueuer, WorkerPool } from 'craftwork';
-import { rejection, sandbox, startCluster, until } from '../support/index.js';
+import sinon from 'sinon';
+import { Subscriber } from '#lib/store/subscriber.js';
+import { cleanUp, rejection, sandbox, startCluster, until } from '../support/index.js';
 import {
   expectAnswersHeld,
   expectBeatWhileBlocked,
@@ -45,7 +47,7 @@ describe('Redis Cluster, with ACL users and TLS', function () {
   it("gets heartbeats from a blocked process, on a caller's client too", () =>
     expectBeatWhileBlocked(box));
 
-  it('wakes an idle pool, whichever node it listens on', async () => {
+  it('wakes an idle pool without a poll', async () => {
     const { succeeded } = await startPool(box, 'work', { redis, pollInterval: '1h' });
     const enqueuer = box.enqueuer({ redis });
     for (let count = 1; count <= 5; count++) {
@@ -82,13 +84,41 @@ describe('Redis Cluster, with ACL users and TLS', function () {
     expect(await box.jobsIn('jobs:work')).to.deep.equal([]);
   });
 
+  it('is not flooded with connections while it turns a listener away', async () => {
+    const onEachNode = (ask) => Promise.all(server.nodes.map(({ admin }) => ask(admin)));
+    const connections = async () =>
+      (await onEachNode((admin) => admin.info('stats')))
+        .map((stats) => Number(/total_connections_received:(\d+)/.exec(stats)[1]))
+        .reduce((a, b) => a + b);
+    const target = { nodes: server.seeds, options: { redisOptions: server.redisOptions } };
+    const subscriber = new Subscriber({ target, prefix: box.key(''), logger: box.logger });
+    cleanUp(() => subscriber.close());
+    const listening = sinon.spy();
+    subscriber.subscribe('news', { message() {}, listening });
+    await until(() => listening.called);
+    listening.resetHistory();
+
+    await onEachNode((admin) => admin.acl('SETUSER', 'app', 'off'));
+    const before = await connections();
+    await onEachNode((admin) => admin.client('KILL', 'USER', 'app'));
+    await sleep(1000);
+    const made = (await connections()) - before;
+    await onEachNode((admin) => admin.acl('SETUSER', 'app', 'on'));
+    expect(made).to.be.below(20);
+    await until(() => listening.called);
+  });
+
   for (const fault of ['kill', 'freeze']) {
     it(`loses no job that a replica confirmed, in a failover under load (${fault})`, async () => {
       // One pool is on a caller's client, and one on its own, which was only told of the old master.
       const old = await server.ownerOf(box.key(''));
       const lone = { ...redis, cluster: [{ host: old.host, port: old.port }] };
       const worker = await startPool(box, 'work', { commandTimeout: 2000 });
-      const other = await startPool(box, 'other', { redis: lone, commandTimeout: 2000 });
+      const other = await startPool(box, 'other', {
+        redis: lone,
+        commandTimeout: 2000,
+        pollInterval: '1h',
+      });
       const traffic = startTraffic(box.enqueuer({ waitForReplicas: 1, commandTimeout: 2000 }));
       await traffic.flows();
       await server.failover(box.key(''), fault);
@@ -98,6 +128,9 @@ describe('Redis Cluster, with ACL users and TLS', function () {
       const jobs = await enqueuer.enqueueMany([{ name: 'work' }, { name: 'other' }]);
       await until(() => worker.succeeded.includes(jobs[0].id), { timeout: 20_000 });
       await until(() => other.succeeded.includes(jobs[1].id), { timeout: 20_000 });
+      const wakeUps = box.key('wake:*');
+      const master = await server.ownerOf(box.key(''));
+      await until(async () => (await master.admin.pubsub('CHANNELS', wakeUps)).length === 2);
       // It comes back as the replica that enqueues are waiting for.
       await old.restart();
       await traffic.flows();
