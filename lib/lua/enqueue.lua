@@ -36,6 +36,8 @@ function operations.add(how, first)
   end
 
   local name, renewed = plain.renew(raw, clock.seconds)
+  local refusal = name and not how.due_ms and queues.check(name)
+  if refusal then return refusal end
   if name and how.due_ms and plain.is(raw) then
     queues.make_known(name)
     queues.schedule('scheduled', renewed, how.due_ms)

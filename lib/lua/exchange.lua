@@ -5,6 +5,7 @@
 --   free      the most jobs to claim in all
 --   ahead     names that outrank the claims, and take what they can first
 --   claims    {name, most} in order; 0 only asks how the queue stands
+--   spare     names that take, in order, the slots that the claims leave
 --   poll      names to report on if they have jobs
 -- reply: {now ms, 1 if anyone listens for events, {name, state, {records}, ms until its
 --   rate limit allows more}...}, or nil if the pool must join again. Nil has changed nothing.
@@ -58,6 +59,9 @@ for _, name in ipairs(with_jobs(request.ahead)) do
 end
 for _, wish in ipairs(request.claims) do
   free = free - claim.take(touch(wish[1]), math.min(wish[2], free), request)
+end
+for _, name in ipairs(request.spare) do
+  if free > 0 then free = free - claim.take(touch(name), free, request) end
 end
 for _, name in ipairs(with_jobs(request.poll)) do touch(name) end
 

@@ -36,6 +36,7 @@ export interface Report {
 export interface Plan {
   ahead: string[];
   claims: [name: string, most: number][];
+  spare: string[];
   poll: string[];
 }
 

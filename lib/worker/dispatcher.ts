@@ -197,7 +197,7 @@ export class Dispatcher {
   }
 
   private accept({ queues }: ExchangeReply): void {
-    for (const news of queues) this.picker.hear(news);
+    this.picker.hear(queues);
     for (const { name, claimed, waitMs } of queues) {
       if (waitMs > 0 && this.state === 'claiming') this.wakeAfter(name, waitMs);
       this.claimed += claimed.length;

@@ -2,6 +2,7 @@ import type { Plan, QueueNews } from '../store/exchange.js';
 
 /** A claim costs Redis the same few commands for one job as for a hundred of one name. */
 const QUEUES_PER_RUSH = 5;
+const MOST_SPARES = 5;
 
 interface Queue {
   name: string;
@@ -10,6 +11,10 @@ interface Queue {
   state: QueueNews['state'] | 'asked';
   /** The slots it has been given, over its priority. The queue that is furthest behind is next. */
   served: number;
+  /** The slots it has in the exchange under way. */
+  dealt: number;
+  /** Redis said that it had jobs to spare. Any other open queue may well leave slots unused. */
+  isSure: boolean;
 }
 
 /**
@@ -21,6 +26,7 @@ export class Picker {
   /** Woken for, and not yet looked at. Even a full pool must look, to pass the wake-up on. */
   private readonly woken = new Set<Queue>();
   private open: Queue[] = [];
+  private spares: Queue[] = [];
   /** How far service has come. A queue that was empty resumes here, with no credit for its rest. */
   private progress = 0;
   private isPollDue = false;
@@ -30,7 +36,7 @@ export class Picker {
     private readonly isStrict: boolean,
   ) {
     for (const { name, priority } of [...types].sort((a, b) => b.priority - a.priority)) {
-      this.queues.set(name, { name, priority, state: 'empty', served: 0 });
+      this.queues.set(name, { name, priority, state: 'empty', served: 0, dealt: 0, isSure: false });
     }
   }
 
@@ -59,11 +65,18 @@ export class Picker {
     if (queue?.state === 'blocked') this.reopen(queue);
   }
 
-  hear({ name, state }: QueueNews): void {
-    const queue = this.queues.get(name);
-    if (!queue || queue.state === 'open') return;
-    if (state === 'open') this.reopen(queue);
-    else queue.state = state;
+  hear(news: QueueNews[]): void {
+    for (const { name, state, claimed } of news) {
+      const queue = this.queues.get(name);
+      if (!queue) continue;
+      queue.served += Math.max(claimed.length - queue.dealt, 0) / queue.priority;
+      queue.dealt = 0;
+      queue.isSure = state === 'open';
+      if (state === 'open') this.reopen(queue);
+      else if (queue.state !== 'open') queue.state = state;
+    }
+    // Redis says nothing of a spare that it did not need.
+    for (const queue of this.spares) if (queue.state === 'asked') this.reopen(queue);
   }
 
   /** `justEnded` is how many jobs the same exchange settles. */
@@ -75,12 +88,30 @@ export class Picker {
     const ahead = this.isStrict && claims.size > 0 ? this.namesAtRest(top) : [];
     const poll = this.isPollDue ? this.namesAtRest(0) : [];
 
+    this.spares = this.chooseSpares(claims);
+
     for (const queue of this.woken) claims.set(queue, claims.get(queue) ?? 0);
     this.woken.clear();
     this.isPollDue = false;
-    for (const queue of claims.keys()) queue.state = 'asked';
+    for (const queue of this.spares) queue.state = 'asked';
+    for (const [queue, slots] of claims) [queue.state, queue.dealt] = ['asked', slots];
     this.open = this.open.filter(({ state }) => state === 'open');
-    return { ahead, poll, claims: Array.from(claims, ([{ name }, most]) => [name, most]) };
+    return {
+      ahead,
+      claims: Array.from(claims, ([{ name }, most]) => [name, most]),
+      spare: this.spares.map(({ name }) => name),
+      poll,
+    };
+  }
+
+  /** The queues next in line, so that one with a limit or a trickle cannot keep slots idle. */
+  private chooseSpares(claims: Map<Queue, number>): Queue[] {
+    if (this.open.length < 2 || [...claims.keys()].every(({ isSure }) => isSure)) return [];
+    const turnOf = ({ served, priority }: Queue): number => served + 1 / priority;
+    return this.open
+      .filter((queue) => queue.isSure || !claims.has(queue))
+      .sort((a, b) => (this.isStrict && b.priority - a.priority) || turnOf(a) - turnOf(b))
+      .slice(0, MOST_SPARES);
   }
 
   private deal(free: number, handful: number, leastPriority: number): Map<Queue, number> {

@@ -69,8 +69,8 @@ export class Registry {
     const chain =
       type.middleware.length > 0 ? [...this.middleware, ...type.middleware] : this.middleware;
     const context = this.makeContext(job);
-    if (context instanceof Promise) {
-      return context.then((made) => runChain(chain, type.handler, job, made));
+    if (typeof (context as Partial<PromiseLike<unknown>> | undefined)?.then === 'function') {
+      return Promise.resolve(context).then((made) => runChain(chain, type.handler, job, made));
     }
     return runChain(chain, type.handler, job, context);
   }

@@ -69,6 +69,15 @@ describe('priority', () => {
     });
   }
 
+  for (const strictPriority of [false, true]) {
+    it(`passes on the slots that a limited queue leaves, with strictPriority ${strictPriority}`, async () => {
+      await Promise.all([fill('top', 50), fill('low', 100)]);
+      const pool = poolOf({ low: 1 }, { strictPriority });
+      await workOff(pool.job('top', { priority: 1000, maxConcurrency: 1 }, () => ran.push('top')));
+      expect(ran.lastIndexOf('low')).to.be.below(ran.lastIndexOf('top'));
+    });
+  }
+
   describe('when strict', () => {
     it('empties each queue before the next', async () => {
       await Promise.all(['low', 'mid', 'high'].map((name) => fill(name, 25)));

@@ -72,7 +72,7 @@ function claim.take(queue, most, request)
   if #taken > 0 then
     redis.call('LPUSH', queue.list, unpack(taken))
     queue.running = queue.running + #taken
-    queue.claimed = taken
+    for _, raw in ipairs(taken) do queue.claimed[#queue.claimed + 1] = raw end
     if queue.rate then use('rate').count(queue.name, queue.rate, #taken) end
   end
   return #taken

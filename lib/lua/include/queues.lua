@@ -3,7 +3,7 @@
 local keys, util, wake = use('keys'), use('util'), use('wake')
 
 local queues = {}
-local known = {}
+local known, refusals = {}, {}
 
 function queues.make_known(name)
   if known[name] then return end
@@ -11,20 +11,29 @@ function queues.make_known(name)
   known[name] = true
 end
 
+local OTHER_KEYS = { inprogress = true, lock = true, lock_info = true, max_concurrency = true, paused = true }
+
 local function push(command, name, ...)
+  if OTHER_KEYS[name:match(':([%l_]+)$')] then return "its name ends as another queue's key does" end
   queues.make_known(name)
   local failure = util.failure(redis.pcall(command, keys.queue(name), ...))
   if not failure then wake.pools(name) end
   return failure
 end
 
--- Both return Redis's error text if the queue's key holds something else.
+-- Both return the reason if the queue's key is, or holds, something else.
 function queues.push(name, ...)
   return push('LPUSH', name, ...)
 end
 
 function queues.push_front(name, raw)
   return push('RPUSH', name, raw)
+end
+
+-- Redis's error text if the queue's key holds something else.
+function queues.check(name)
+  if refusals[name] == nil then refusals[name] = util.failure(redis.pcall('LLEN', keys.queue(name))) or false end
+  return refusals[name]
 end
 
 -- `due` is {delay = ms} or {at = epoch ms}. Returns epoch ms.

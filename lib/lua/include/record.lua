@@ -100,7 +100,7 @@ local function is_sound(value, wanted)
 end
 
 local function decode_traits(json)
-  if not json then return {} end
+  if not json or json == 'null' then return {} end
   local traits = decode(json, 'table')
   for trait, value in pairs(traits or {}) do
     if not is_sound(value, TRAIT_TYPES[trait]) then return nil end
