@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Schedule } from '#lib/model/schedule.js';
 import { GOCRAFT, keysIn, workOff } from './support/facts.js';
-import { gate, sandbox, until } from './support/index.js';
+import { gate, sandbox, startServer, until } from './support/index.js';
 
 const { records, uniqueKeys } = GOCRAFT;
 const noop = () => {};
@@ -112,6 +112,7 @@ describe("gocraft/work's stored format", () => {
     });
 
     it('adds one colon to a namespace, unless it is empty or has one', async () => {
+      box = await sandbox({ server: await startServer() });
       const { namespace } = box;
       await box.enqueuer({ namespace: `${namespace}:` }).enqueue('a');
       await box.enqueuer({ namespace: '' }).enqueue(namespace);

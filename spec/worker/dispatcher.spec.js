@@ -55,13 +55,13 @@ describe('claiming jobs', () => {
 
   it('starves neither timers nor I/O while it is busy with instant jobs', async () => {
     let count = 0;
-    await fill(10_000);
+    await fill(30_000);
     const pool = box.pool().job('a', () => void count++);
     await pool.start();
     await until(() => count > 0, { interval: 1 });
     await sleep(1);
     await stat('.');
-    expect(count).to.be.below(10_000);
+    expect(count).to.be.below(30_000);
   });
 
   describe('with maxConcurrency', () => {
