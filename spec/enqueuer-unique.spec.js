@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { keysIn, times, workOff } from './support/facts.js';
+import { expectRefusal, keysIn, times, workOff } from './support/facts.js';
 import { gate, sandbox, until } from './support/index.js';
 
 const DAY = 86_400_000;
@@ -54,6 +54,12 @@ describe('unique jobs', () => {
       const jobs = await Promise.all(times(8, () => box.enqueuer().enqueueUnique('sync')));
       expect(jobs.filter(Boolean)).to.have.length(1);
       expect(await box.jobsIn('jobs:sync')).to.have.length(1);
+    });
+
+    it("are refused, and take no key, if their queue's key is no list", async () => {
+      await box.redis.set(box.key('jobs:sync'), 'no list');
+      await expectRefusal(enqueuer.enqueueUnique('sync'), 'WRONGTYPE', 'NOT_STORED');
+      expect(await keysIn(box, 'unique:*')).to.eql([]);
     });
 
     it('hold the key until 24 hours after they are due', async () => {

@@ -124,6 +124,12 @@ describe('WorkerPool', () => {
       expect(waiting).to.eql(times(4, (n) => [n, undefined]));
     });
 
+    it('has the last word after start, stop, start, stop in one tick', async () => {
+      const pool = box.pool().job('a', noop);
+      await Promise.all([pool.start(), pool.stop(), pool.start(), pool.stop()]);
+      expect(await poolIds()).to.eql([]);
+    });
+
     it('is harmless before a start, during one, twice, or by disposal', async () => {
       const pool = box.pool().job('a', noop);
       await pool.stop();

@@ -26,7 +26,7 @@ const LAYOUTS = {
   'white space': (id, args) =>
     ` {\n "name" : "a" ,\t"id": "${id}", "args" : ${args} , "t": 1.5e0\r\n} `,
   'null for unused fields': (id, args) =>
-    `{"name":"\\u0061","id":"${id}","t":null,"args":${args},"fails":null,"err":null,"unique":false}`,
+    `{"name":"\\u0061","id":"${id}","t":null,"args":${args},"fails":null,"err":null,"unique":false,"cw":null}`,
   'a repeated field': (id, args) => `{"name":"a","id":"${id}","t":1,"args":{},"args":${args}}`,
 };
 
@@ -129,6 +129,13 @@ describe('a stored record', () => {
       await workOff(box.pool().job('a', handler).job('b', handler));
       expect(handler.called).to.equal(false);
       expect((await client.deadJobs()).jobs[0].lastError).to.include('in another queue');
+    });
+
+    it('does not pause a queue by its name', async () => {
+      await box.redis.zadd(box.key('scheduled'), 1, '{"name":"a:paused","id":"1","t":1,"args":{}}');
+      await workOff(box.pool().job('a', () => {}));
+      expect((await client.queues())[0]).to.include({ name: 'a', paused: false });
+      expect((await client.deadJobs()).jobs[0].lastError).to.include("another queue's key");
     });
 
     it('stays in dead when all are retried, and can be deleted', async () => {

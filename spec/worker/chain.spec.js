@@ -43,6 +43,7 @@ describe("a job's context", () => {
   for (const [kind, factory] of Object.entries({
     'an arrow function': (job) => ({ n: job.args.n }),
     'an async function': async (job) => ({ n: job.args.n }),
+    "a function with another library's promise": (job) => ({ then: (give) => give(job.args) }),
     'a plain function': function (job) {
       return { n: job.args.n };
     },
