@@ -1,5 +1,5 @@
-// What `npm test`, `npm start` and `npm run bench` share. They run before anything is installed,
-// so this file imports nothing but Node's own modules.
+// What the scripts of package.json share. They run before anything is installed, so this file
+// imports nothing but Node's own modules.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';

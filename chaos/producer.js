@@ -1,0 +1,37 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { orders } from './workload.js';
+
+const TICK_MS = 20;
+const ORDERS_PER_TICK = 30;
+const MOST_UNANSWERED = 300;
+/** It waits for the workers, so that on a slow machine too the jobs run among the faults. */
+const MOST_QUEUED = 4000;
+const JOBS_PER_FAULT = 1000;
+
+/** Enqueues until `size` jobs have been acknowledged, and strikes a fault every so many. */
+export async function produce({ enqueuer, journal }, { size, random, faults, operator }) {
+  const mix = orders(random);
+  const unanswered = new Set();
+  let [acknowledged, struck] = [0, 0];
+
+  async function place({ ticket, send, cancel }) {
+    const { status, id } = await journal.enqueue(ticket, () => send(enqueuer));
+    if (status !== 'stored') return;
+    acknowledged += ticket.jobs?.length ?? 1;
+    if (cancel) operator.cancel(ticket.tag, id);
+  }
+
+  while (acknowledged < size) {
+    if (acknowledged > (struck + 0.5) * JOBS_PER_FAULT) {
+      faults.strike();
+      struck++;
+    }
+    const hasRoom = unanswered.size < MOST_UNANSWERED && operator.queued < MOST_QUEUED;
+    for (let count = 0; hasRoom && count < ORDERS_PER_TICK; count++) {
+      const answer = place(mix.next().value).finally(() => unanswered.delete(answer));
+      unanswered.add(answer);
+    }
+    await sleep(TICK_MS);
+  }
+  await Promise.all(unanswered);
+}
