@@ -92,7 +92,7 @@ await pool.drain();
 
 // The CLI finds Redis and the namespace in the same environment variables.
 const cli = fileURLToPath(new URL('../bin/craftwork.js', import.meta.url));
-for (const command of ['queues', 'pools', 'cron', 'jobs scheduled send_email', 'jobs dead']) {
+for (const command of ['status', 'pools', 'cron', 'jobs scheduled send_email', 'jobs dead']) {
   console.log(`\n$ craftwork ${command}`);
   execFileSync(process.execPath, [cli, ...command.split(' ')], {
     env: { ...process.env, CRAFTWORK_NAMESPACE: namespace },

@@ -1,3 +1,5 @@
+import { getSystemErrorMap } from 'node:util';
+import { describeThrown } from '../model/describe.js';
 import { CraftworkError, type ErrorCode } from '../model/errors.js';
 
 export const EXIT = {
@@ -17,6 +19,8 @@ export class Failure extends Error {
   constructor(
     message: string,
     readonly exitCode: number = EXIT.failed,
+    /** More lines, for under the message. */
+    readonly details: string[] = [],
   ) {
     super(message);
   }
@@ -34,4 +38,16 @@ const EXIT_FOR: Partial<Record<ErrorCode, number>> = {
 export function exitCodeOf(error: unknown): number {
   if (error instanceof Failure) return error.exitCode;
   return (error instanceof CraftworkError ? EXIT_FOR[error.code] : undefined) ?? EXIT.failed;
+}
+
+/** An error's message, in terms of flags and not of the calls behind them. */
+export function messageOf(error: unknown): string {
+  return describeThrown(error)
+    .message.replace('pass redis: { cluster: [nodes] }', 'use --cluster')
+    .replace(/(?<=Cannot enqueue )jobs\[\d+\] \((".*?")\)/, '$1');
+}
+
+export function unreadableFile(path: string, error: unknown): Failure {
+  const [, reason] = getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0) ?? [];
+  return new Failure(`Cannot read ${path}: ${reason ?? messageOf(error)}.`, EXIT.usage);
 }

@@ -27,3 +27,11 @@ export function processIo(): Io {
     signals: process,
   };
 }
+
+const GRACE_MS = 1000;
+
+/** A module that `work` has loaded may hold sockets open, which must not keep the process alive. */
+export function endProcess(exitCode: number): void {
+  process.exitCode = exitCode;
+  setTimeout(() => process.exit(), GRACE_MS).unref();
+}

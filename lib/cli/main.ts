@@ -1,27 +1,45 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../generated/version.js';
-import { describeThrown } from '../model/describe.js';
+import { addDoctor } from './commands/doctor.js';
 import { addEnqueue } from './commands/enqueue.js';
+import { addEvents } from './commands/events.js';
 import { addJobActions } from './commands/job-actions.js';
 import { addJobs } from './commands/jobs.js';
 import { addListings } from './commands/listings.js';
 import { addQueueActions } from './commands/queue-actions.js';
+import { addShow } from './commands/show.js';
+import { addStatus } from './commands/status.js';
+import { addTop } from './commands/top.js';
+import { addWait } from './commands/wait.js';
+import { addWeb } from './commands/web.js';
+import { addWork } from './commands/work.js';
+import { addWorkflows } from './commands/workflows.js';
 import { addConnectionFlags } from './connection.js';
-import { EXIT, exitCodeOf } from './exit.js';
+import { EXIT } from './exit.js';
+import { examples } from './help.js';
 import type { Io } from './io.js';
-import { red } from './output/text.js';
 import { Session } from './session.js';
 
 const GROUPS = {
-  'Look:': [addListings, addJobs],
+  'Look:': [addStatus, addTop, addDoctor, addListings, addJobs, addShow, addEvents, addWorkflows],
   'Mend:': [addJobActions, addQueueActions],
-  'Run:': [addEnqueue],
+  'Run:': [addEnqueue, addWait, addWork, addWeb],
 };
 
-function createProgram(session: Session): Command {
+const FOOT = `${examples(
+  'craftwork --namespace shop',
+  'craftwork errors',
+  'craftwork retry --all --name send_email',
+  `craftwork enqueue send_email '{"address":"a@example.com"}' --in 5m`,
+  'craftwork queues --cluster 10.0.0.1:6379,10.0.0.2:6379 --namespace "{shop}"',
+)}
+
+Exit codes:
+  0 done   1 not found, failed or unhealthy   2 bad usage or input
+  3 Redis is unreachable or refused   4 timed out   130 interrupted`;
+
+function bareProgram(session: Session): Command {
   const program = new Command('craftwork')
-    .description('Inspects, mends and runs background jobs on Redis.')
-    .version(version)
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
@@ -30,28 +48,37 @@ function createProgram(session: Session): Command {
       writeErr: (text) => session.err.print(text.trimEnd().split('\n')),
     })
     .option('--json', 'print JSON');
-  addConnectionFlags(program);
+  return addConnectionFlags(program);
+}
+
+function fullProgram(session: Session): Command {
+  const program = bareProgram(session)
+    .description('Inspects, mends and runs background jobs on Redis.')
+    .version(version)
+    .addHelpText('after', FOOT);
   session.flags = program.opts();
   for (const [heading, additions] of Object.entries(GROUPS)) {
     program.commandsGroup(heading);
     for (const add of additions) add(program, session);
   }
-  return program;
+  return program.helpCommand('help [command]', "show a command's flags and examples");
+}
+
+/** Commander's own default command would take a mistyped command as its argument. */
+function withDefaultCommand(argv: string[], session: Session): string[] {
+  const { operands, unknown } = bareProgram(session).parseOptions(argv);
+  return operands.length + unknown.length === 0 ? ['status', ...argv] : argv;
 }
 
 /** Runs one command line, and resolves to its exit code. */
-export async function main(argv: string[], io: Io): Promise<number> {
+export function main(argv: string[], io: Io): Promise<number> {
   const session = new Session(io);
-  try {
-    await createProgram(session).parseAsync(argv, { from: 'user' });
-    await session.out.flush();
-    if (session.out.failure) throw session.out.failure;
-    return session.exitCode;
-  } catch (error) {
-    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
-    session.err.print([[red('error: '), describeThrown(error).message]]);
-    return exitCodeOf(error);
-  } finally {
-    await session.close();
-  }
+  return session.run(async () => {
+    try {
+      await fullProgram(session).parseAsync(withDefaultCommand(argv, session), { from: 'user' });
+    } catch (error) {
+      if (!(error instanceof CommanderError)) throw error;
+      if (error.exitCode !== 0) session.exitCode = EXIT.usage;
+    }
+  });
 }

@@ -10,7 +10,7 @@ export type Checked<Checks> = {
   [Key in keyof Checks]?: Checks[Key] extends Check<infer T> ? T : never;
 };
 
-function editDistance(from: string, to: string): number {
+export function editDistance(from: string, to: string): number {
   let row = Array.from({ length: to.length + 1 }, (_, column) => column);
   for (let line = 0; line < from.length; line++) {
     const next = [line + 1];

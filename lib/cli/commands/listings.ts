@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Client } from '../../client.js';
 import { examples } from '../help.js';
+import { noteEmpty } from '../hints.js';
 import { type Column, table } from '../output/table.js';
 import type { Session } from '../session.js';
 import { BUSY_COLUMNS, POOL_COLUMNS, QUEUE_COLUMNS, SCHEDULE_COLUMNS } from '../views/tables.js';
@@ -23,8 +24,8 @@ export function addListings(program: Command, session: Session): void {
       .addHelpText('after', examples(`craftwork ${name}`, withJq))
       .action(async () => {
         const rows = await listing.read(session.client);
-        session.report(rows, (width) => (rows.length ? table(rows, listing.columns, width) : []));
-        if (rows.length === 0) session.note(listing.whenEmpty);
+        session.report(rows, (width) => table(rows, listing.columns, width));
+        if (rows.length === 0) await noteEmpty(session, listing.whenEmpty);
       });
   }
 

@@ -24,6 +24,11 @@ export function relative(time: Date): string {
   return ms > 0 ? `in ${age(ms)}` : `${age(-ms)} ago`;
 }
 
+/** `2030-01-31T09:00:00Z`: in UTC, as logs are, and in a form that `--at` reads. */
+export function absolute(time: Date): string {
+  return Number.isNaN(time.getTime()) ? 'unknown' : time.toISOString().replace('.000', '');
+}
+
 export function number(value: number): string {
   return value.toLocaleString('en-US');
 }

@@ -32,6 +32,7 @@ function shrink(columns: { width: number; elastic?: boolean }[], limit: number):
 }
 
 export function table<Row>(rows: readonly Row[], wanted: Column<Row>[], limit: number): Text[] {
+  if (rows.length === 0) return [];
   const columns = wanted.flatMap((column) => {
     const values = rows.map((row) => column.cell(row) ?? '');
     if (!values.some((value) => value !== '')) return [];

@@ -1,6 +1,6 @@
 import { printable } from '../../model/describe.js';
 import type { Environment, Output } from '../io.js';
-import { render, type Text } from './text.js';
+import { fit, render, type Text } from './text.js';
 
 /** Standard output or standard error. */
 export class Terminal {
@@ -30,8 +30,25 @@ export class Terminal {
     return (this.stream.isTTY && this.stream.columns) || Infinity;
   }
 
+  get height(): number {
+    return (this.stream.isTTY && this.stream.rows) || Infinity;
+  }
+
   print(lines: readonly Text[]): void {
     this.write(lines.map((line) => `${render(line, this.colour)}\n`).join(''));
+  }
+
+  /** Overwrites the line that the cursor is on. */
+  replaceLine(line: Text): void {
+    this.write(`\r${render(fit(line, this.width - 1), this.colour)}\x1b[K`);
+  }
+
+  /** Overwrites the whole screen, without clearing it first, which would flicker. */
+  replaceScreen(lines: readonly Text[]): void {
+    const shown = lines.slice(0, this.height).map((line) => fit(line, this.width));
+    const rows = shown.map((line) => `\x1b[2K${render(line, this.colour)}`);
+    const rest = rows.length < this.height ? '\r\n\x1b[J' : '';
+    this.write(`\x1b[H${rows.join('\r\n')}${rest}`);
   }
 
   /** JSON leaves some control characters as they are. Their escapes read back as the same value. */

@@ -63,6 +63,17 @@ export function fit(text: Text, width: number): Text {
   return kept;
 }
 
+/** Breaks a sentence between words. */
+export function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(' ')) {
+    const longer = `${lines.at(-1) ?? ''} ${word}`;
+    if (lines.length > 0 && widthOf(longer) <= width) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
 export function joined(parts: readonly Text[], separator: Text): Text {
   return parts.flatMap((part, index) => (index === 0 ? [part] : [separator, part]));
 }

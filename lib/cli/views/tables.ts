@@ -1,16 +1,18 @@
 import type {
   BusyWorkerInfo,
+  DeadGroup,
   JobInfo,
   PoolInfo,
   QueueInfo,
   ScheduleInfo,
-} from '../../model/info.js';
-import { age, number, relative } from '../output/format.js';
+} from '../../index.js';
+import { formatDuration } from '../../model/duration.js';
+import { absolute, age, number, relative } from '../output/format.js';
 import { type Column, excerpt } from '../output/table.js';
 import { dim, red, type Text, yellow } from '../output/text.js';
 
 /** Zeros fade, so that the other figures stand out. */
-export function figure(value: number): Text {
+function figure(value: number): Text {
   return value === 0 ? dim('0') : number(value);
 }
 
@@ -28,6 +30,15 @@ export const QUEUE_COLUMNS: Column<QueueInfo>[] = [
     title: 'limit',
     alignRight: true,
     cell: (it) => (it.maxConcurrency ? number(it.maxConcurrency) : ''),
+  },
+  {
+    title: 'per key',
+    alignRight: true,
+    cell: ({ maxConcurrencyPerKey: most }) => (most ? number(most) : ''),
+  },
+  {
+    title: 'rate limit',
+    cell: ({ rateLimit: it }) => it && `${number(it.max)}/${formatDuration(it.perMs)}`,
   },
   { title: 'state', cell: (queue) => (queue.paused ? yellow('paused') : '') },
 ];
@@ -60,8 +71,16 @@ export const SCHEDULE_COLUMNS: Column<ScheduleInfo>[] = [
   { title: 'spec', cell: (entry) => entry.spec },
   { title: 'time zone', cell: (entry) => entry.timeZone },
   { title: 'next run', cell: (entry) => relative(entry.nextRunAt) },
-  { title: 'at', cell: (entry) => entry.nextRunAt.toISOString().replace('.000', '') },
+  { title: 'at', cell: (entry) => absolute(entry.nextRunAt) },
   { title: 'args', elastic: true, cell: (entry) => args({ rawArgs: JSON.stringify(entry.args) }) },
+];
+
+export const ERROR_COLUMNS: Column<DeadGroup>[] = [
+  { title: 'dead', alignRight: true, cell: (group) => red(number(group.count)) },
+  { title: 'name', elastic: true, cell: (group) => group.name || red('unreadable') },
+  { title: 'last', cell: (group) => relative(group.lastDiedAt) },
+  { title: 'error', elastic: true, cell: (group) => excerpt(group.error) },
+  { title: 'example', cell: (group) => group.exampleId },
 ];
 
 export const JOB_COLUMNS: Column<JobInfo>[] = [
