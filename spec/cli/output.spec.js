@@ -36,6 +36,9 @@ describe('craftwork: output', () => {
     const row = stdout.split('\n')[1];
     expect(row).to.match(new RegExp(`^${id} {2}mail {2}2h ago +4 {2}e+… {2}\\{"text":"字+…$`));
     expect(widthOf(row)).to.be.within(79, 80);
+
+    const narrow = await box.run('jobs dead', { tty: { columns: 60 }, env: PLAIN });
+    expect(narrow.stdout).to.match(/^ID +NAME +DIED +FAILS +ERROR\n.{59}…\n$/);
   });
 
   it('uses colour only on a terminal that wants it', async () => {

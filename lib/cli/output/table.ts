@@ -8,6 +8,8 @@ export interface Column<Row> {
   alignRight?: boolean;
   /** Is cut when the table is too wide. Ids never are: people copy them. */
   elastic?: boolean;
+  /** Is left out when cutting is not enough. */
+  spare?: boolean;
 }
 
 const GAP = '  ';
@@ -20,27 +22,36 @@ export function excerpt(text: string): string {
   return clip(text, WIDEST);
 }
 
+interface Sized {
+  width: number;
+  elastic?: boolean;
+  spare?: boolean;
+}
+
 /** Takes the excess from whichever elastic column is widest, a cell at a time. */
-function shrink(columns: { width: number; elastic?: boolean }[], limit: number): void {
+function narrowed<T extends Sized>(natural: T[], limit: number): T[] {
+  const columns = natural.map((column) => ({ ...column }));
   const elastic = columns.filter((column) => column.elastic);
   let total = columns.reduce((sum, { width }) => sum + width + GAP.length, -GAP.length);
   for (; total > limit; total--) {
     const [widest] = elastic.sort((a, b) => b.width - a.width);
-    if (!widest || widest.width <= NARROWEST) return;
+    if (!widest || widest.width <= NARROWEST) break;
     widest.width--;
   }
+  const spare = natural.findLastIndex((column) => column.spare);
+  return total > limit && spare !== -1 ? narrowed(natural.toSpliced(spare, 1), limit) : columns;
 }
 
 export function table<Row>(rows: readonly Row[], wanted: Column<Row>[], limit: number): Text[] {
   if (rows.length === 0) return [];
-  const columns = wanted.flatMap((column) => {
+  const natural = wanted.flatMap((column) => {
     const values = rows.map((row) => column.cell(row) ?? '');
     if (!values.some((value) => value !== '')) return [];
     const cells = [dim(column.title.toUpperCase()), ...values];
     const width = cells.reduce((most: number, cell) => Math.max(most, widthOf(cell)), 0);
     return [{ ...column, cells, width }];
   });
-  shrink(columns, limit);
+  const columns = narrowed(natural, limit);
   return Array.from({ length: rows.length + 1 }, (_, line) => {
     const last = columns.findLastIndex(({ cells }) => cells[line] !== '');
     const parts = columns.slice(0, last + 1).map(({ cells, width, alignRight }, index) => {

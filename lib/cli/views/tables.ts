@@ -33,11 +33,13 @@ export const QUEUE_COLUMNS: Column<QueueInfo>[] = [
   },
   {
     title: 'per key',
+    spare: true,
     alignRight: true,
     cell: ({ maxConcurrencyPerKey: most }) => (most ? number(most) : ''),
   },
   {
     title: 'rate limit',
+    spare: true,
     cell: ({ rateLimit: it }) => it && `${number(it.max)}/${formatDuration(it.perMs)}`,
   },
   { title: 'state', cell: (queue) => (queue.paused ? yellow('paused') : '') },
@@ -48,7 +50,7 @@ export const POOL_COLUMNS: Column<PoolInfo>[] = [
   { title: 'host', elastic: true, cell: (pool) => pool.host },
   { title: 'pid', alignRight: true, cell: (pool) => String(pool.pid) },
   { title: 'slots', alignRight: true, cell: (pool) => number(pool.concurrency) },
-  { title: 'started', cell: (pool) => relative(pool.startedAt) },
+  { title: 'started', spare: true, cell: (pool) => relative(pool.startedAt) },
   {
     title: 'heartbeat',
     cell: ({ stale, heartbeatAt }) =>
@@ -62,8 +64,8 @@ export const BUSY_COLUMNS: Column<BusyWorkerInfo>[] = [
   { title: 'name', elastic: true, cell: (worker) => worker.jobName },
   { title: 'started', cell: (worker) => relative(worker.startedAt) },
   { title: 'check-in', elastic: true, cell: ({ checkin }) => checkin && excerpt(checkin) },
-  { title: 'checked in', cell: ({ checkinAt }) => checkinAt && relative(checkinAt) },
-  { title: 'args', elastic: true, cell: args },
+  { title: 'checked in', spare: true, cell: ({ checkinAt }) => checkinAt && relative(checkinAt) },
+  { title: 'args', elastic: true, spare: true, cell: args },
 ];
 
 export const SCHEDULE_COLUMNS: Column<ScheduleInfo>[] = [
@@ -71,8 +73,13 @@ export const SCHEDULE_COLUMNS: Column<ScheduleInfo>[] = [
   { title: 'spec', cell: (entry) => entry.spec },
   { title: 'time zone', cell: (entry) => entry.timeZone },
   { title: 'next run', cell: (entry) => relative(entry.nextRunAt) },
-  { title: 'at', cell: (entry) => absolute(entry.nextRunAt) },
-  { title: 'args', elastic: true, cell: (entry) => args({ rawArgs: JSON.stringify(entry.args) }) },
+  { title: 'at', spare: true, cell: (entry) => absolute(entry.nextRunAt) },
+  {
+    title: 'args',
+    elastic: true,
+    spare: true,
+    cell: (entry) => args({ rawArgs: JSON.stringify(entry.args) }),
+  },
 ];
 
 export const ERROR_COLUMNS: Column<DeadGroup>[] = [
@@ -93,7 +100,12 @@ export const JOB_COLUMNS: Column<JobInfo>[] = [
   { title: 'runs', cell: ({ runAt }) => runAt && relative(runAt) },
   { title: 'retries', cell: ({ retryAt }) => retryAt && relative(retryAt) },
   { title: 'died', cell: ({ diedAt }) => diedAt && relative(diedAt) },
-  { title: 'fails', alignRight: true, cell: (job) => (job.fails ? number(job.fails) : '') },
+  {
+    title: 'fails',
+    spare: true,
+    alignRight: true,
+    cell: (job) => (job.fails ? number(job.fails) : ''),
+  },
   { title: 'error', elastic: true, cell: ({ lastError }) => lastError && excerpt(lastError) },
-  { title: 'args', elastic: true, cell: args },
+  { title: 'args', elastic: true, spare: true, cell: args },
 ];
