@@ -1,7 +1,7 @@
 -- Stores one batch of a producer's writes, in order.
 --
 -- request: caller, seq, wholeSeconds, t (the oldest `t` in the batch), and
--- operations, each of which takes the next `count` records from ARGV[2...]:
+-- operations, each of which takes the next `count` of the records in ARGV[2]:
 --   {op = push, name}          plain jobs that are due now
 --   {op = add, due, ...}       any other job
 --   {op = stage, id}           steps of a workflow; see include/workflows.lua
@@ -14,21 +14,29 @@
 
 local clock, plain, queues = use('clock'), use('plain'), use('queues')
 
+-- One argument costs both sides less than many. No JSON text holds the separator.
+local records, all, at = {}, ARGV[2], 1
+while at do
+  local separator = string.find(all, '\30', at, true)
+  records[#records + 1] = string.sub(all, at, (separator or 0) - 1)
+  at = separator and separator + 1
+end
+
 local operations = {}
 
 function operations.push(operation, first, last)
   -- Jobs carry their producer's time, which is only worth replacing when it is off.
   if math.abs(request.t - clock.seconds) > 1 then
     for i = first, last do
-      local _, renewed = plain.renew(ARGV[i], clock.seconds)
-      ARGV[i] = renewed or ARGV[i]
+      local _, renewed = plain.renew(records[i], clock.seconds)
+      records[i] = renewed or records[i]
     end
   end
-  return queues.push(operation.name, unpack(ARGV, first, last)) or 1
+  return queues.push(operation.name, unpack(records, first, last)) or 1
 end
 
 function operations.add(how, first)
-  local raw = ARGV[first]
+  local raw = records[first]
   how.due_ms = how.due and queues.due_ms(how.due, request.wholeSeconds)
   if how.joins then
     local flow = use('workflows').open(how.joins)
@@ -49,7 +57,7 @@ function operations.add(how, first)
 end
 
 function operations.stage(operation, first, last)
-  use('workflows').stage(operation.id, unpack(ARGV, first, last))
+  use('workflows').stage(operation.id, unpack(records, first, last))
   return 1
 end
 
@@ -63,12 +71,12 @@ function operations.start(plan)
 end
 
 function operations.collect(rule, first)
-  use('aggregates').collect(rule, ARGV[first])
+  use('aggregates').collect(rule, records[first])
   return 1
 end
 
 return use('once')(request, function()
-  local results, first = {}, 2
+  local results, first = {}, 1
   for i, operation in ipairs(request.operations) do
     results[i] = operations[operation.op](operation, first, first + operation.count - 1)
     first = first + operation.count

@@ -11,7 +11,7 @@ local pool = request.pool
 -- The highest concurrency that a pool can have.
 local MOST_HELD = 10000
 
-local seq = pools.seq(pool)
+local seq = use('seq')(pool)
 if seq and seq > request.seq then return nil end
 use('util').allow_when_full()
 

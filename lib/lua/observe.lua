@@ -5,7 +5,7 @@
 local keys, clock = use('keys'), use('clock')
 
 -- A pool that has been reaped would leave hashes that nobody removes.
-if not use('pools').seq(request.pool) then return 0 end
+if not use('seq')(request.pool) then return 0 end
 use('util').allow_when_full()
 
 local function seconds_ago(ms)

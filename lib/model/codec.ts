@@ -51,12 +51,17 @@ export interface JobRecord {
 
 export type ExtraFields = Omit<JobRecord, 'name' | 'id' | 't' | 'args'>;
 
+const NEEDS_NO_ESCAPE = /^[\w.:-]*$/;
+
+function quoted(text: string): string {
+  return NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
+}
+
 /** In Go's field order, which the scripts' fast paths look for. */
 export function encodeJob(name: string, id: string, args: string, extra?: ExtraFields): string {
   const t = Math.floor(Date.now() / 1000);
   const more = extra ? JSON.stringify(extra).slice(1, -1) : '';
-  const head = `{"name":${JSON.stringify(name)},"id":${JSON.stringify(id)},"t":${t}`;
-  return `${head},"args":${args}${more && ','}${more}}`;
+  return `{"name":${quoted(name)},"id":${quoted(id)},"t":${t},"args":${args}${more && ','}${more}}`;
 }
 
 export function checkSize(text: string, maxBytes: number, label: string): void {
@@ -119,6 +124,7 @@ export function decodeJob(raw: string): JobRecord | CraftworkError {
   if (!isText(fields.name)) return unreadable(`its name is ${kindOf(fields.name)}, not a string`);
   if (!isText(fields.id)) return unreadable(`its id is ${kindOf(fields.id)}, not a string`);
   for (const key in fields) {
+    if (key === 'name' || key === 'id') continue;
     const field = FIELDS.get(key);
     const value = fields[key];
     if (!field || field.test(value)) continue;

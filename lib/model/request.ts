@@ -50,6 +50,20 @@ export interface Draft {
 
 const REQUEST = { name: unchecked, args: unchecked, ...PLACEMENT, ...ENQUEUE_OPTIONS };
 
+const labels = new Map<unknown, string>();
+const MOST_LABELS = 1000;
+
+/** Checks a name. A program has few of them, so each is only checked once. */
+function labelOf(name: unknown): string {
+  let label = labels.get(name);
+  if (label === undefined) {
+    label = `Cannot enqueue ${show(jobName(name, 'Cannot enqueue: the name'))}`;
+    if (labels.size === MOST_LABELS) labels.clear();
+    labels.set(name, label);
+  }
+  return label;
+}
+
 /** From the parameters of an Enqueuer method. Every key of `placement` must have a value. */
 export function draftOfCall(
   name: unknown,
@@ -57,8 +71,8 @@ export function draftOfCall(
   given: unknown,
   placement?: Placement,
 ): Draft {
-  const checkedName = jobName(name, 'Cannot enqueue: the name');
-  const label = `Cannot enqueue ${show(name)}`;
+  const label = labelOf(name);
+  const checkedName = name as string;
   if (given === undefined && !placement) return { label, name: checkedName, args };
 
   const options: Record<string, unknown> = readOptions(label, given, ENQUEUE_OPTIONS);

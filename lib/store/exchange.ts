@@ -28,25 +28,27 @@ export interface Report {
   name: string;
   held: number;
   /** `id` is set for a kept job. */
-  notes: (Note & { place: number; id?: string })[];
-  done: number[];
-  outcomes: (Outcome & { place: number })[];
+  notes?: (Note & { place: number; id?: string })[];
+  /** The plain jobs that succeeded. `true` is all that are held. */
+  done?: number[] | true;
+  outcomes?: (Outcome & { place: number })[];
 }
 
+/** Redis pays for each part of a request that it decodes, so empty ones are left out. */
 export interface Plan {
-  ahead: string[];
-  claims: [name: string, most: number][];
-  spare: string[];
-  poll: string[];
+  ahead?: string[];
+  claims?: [name: string, most: number][];
+  spare?: string[];
+  poll?: string[];
 }
 
 export interface ExchangeRequest extends Plan {
   pool: string;
   seq: number;
-  wholeSeconds: boolean;
-  hasSuspect: boolean;
-  suspectAt: Record<string, number>;
-  reports: Report[];
+  wholeSeconds?: true;
+  hasSuspect?: true;
+  suspectAt?: Record<string, number>;
+  reports?: Report[];
   free: number;
 }
 
@@ -73,18 +75,18 @@ export async function exchange(
   connection: Connection,
   request: ExchangeRequest,
 ): Promise<ExchangeReply | undefined> {
-  type Reply = [now: number, heard: number, ...queues: [string, number, string[], number][]] | null;
-  const reply = await connection.run<Reply>(lua.exchange, request);
+  const reply = await connection.run<(number | string)[] | null>(lua.exchange, request);
   if (!reply) return undefined;
-  const [now, heard, ...queues] = reply;
-  return {
-    nowMs: now,
-    isHeard: heard === 1,
-    queues: queues.map(([name, state, claimed, waitMs]) => ({
-      name,
-      state: QUEUE_STATES[state] ?? 'empty',
-      claimed,
-      waitMs,
-    })),
-  };
+  const queues: QueueNews[] = [];
+  for (let at = 2; at < reply.length;) {
+    const end = at + 4 + (reply[at + 3] as number);
+    queues.push({
+      name: reply[at] as string,
+      state: QUEUE_STATES[reply[at + 1] as number] ?? 'empty',
+      waitMs: reply[at + 2] as number,
+      claimed: reply.slice(at + 4, end) as string[],
+    });
+    at = end;
+  }
+  return { nowMs: reply[0] as number, isHeard: reply[1] === 1, queues };
 }

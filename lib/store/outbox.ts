@@ -12,6 +12,7 @@ const BATCH_CHARACTERS = 2 * 1024 * 1024;
 /** What may wait while Redis is away. Each write also weighs what its promise and label do. */
 const BACKLOG_CHARACTERS = 32 * 1024 * 1024;
 const WRITE_OVERHEAD = 512;
+const RECORD_SEPARATOR = '\x1e';
 
 interface Entry {
   write: Write;
@@ -39,7 +40,7 @@ function group(batch: Entry[]): Group[] {
   const pushes = new Map<string, Group>();
   for (const entry of batch) {
     const { operation } = entry.write;
-    const last = groups.at(-1);
+    const last = groups[groups.length - 1];
     const open =
       operation.op === 'push' ? pushes.get(operation.name) : last?.operation === operation && last;
     if (open) {
@@ -143,13 +144,20 @@ export class Outbox implements Sink {
     const records: string[] = [];
     const operations = groups.map(({ operation, entries }) => {
       for (const entry of entries) records.push(entry.write.record);
-      return { ...operation, count: entries.length };
+      const count = entries.length;
+      return operation.op === 'push'
+        ? { op: 'push', name: operation.name, count }
+        : { ...operation, count };
     });
     try {
       const [now, results] = await this.writer.write<[number, (number | string)[]]>(
         lua.enqueue,
         { operations, t, wholeSeconds: this.options.wholeSeconds },
-        { records, since: this.waitingSince(batch[0]), replicas: this.options.waitForReplicas },
+        {
+          records: [records.join(RECORD_SEPARATOR)],
+          since: this.waitingSince(batch[0]),
+          replicas: this.options.waitForReplicas,
+        },
       );
       this.lastReplyAt = patience.now;
       groups.forEach(({ entries }, index) => answer(entries, now, results[index]));

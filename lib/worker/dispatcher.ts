@@ -30,7 +30,7 @@ export class Dispatcher {
   private readonly ledger = new Ledger();
   private readonly picker: Picker;
   private readonly host: RunHost;
-  private readonly suspectAt: Record<string, number>;
+  private readonly suspectAt: Record<string, number> | undefined;
   private state: 'new' | 'claiming' | 'finishing' | 'closed' = 'new';
   private seq = 0;
   /** The exchange whose report is unconfirmed, from when the ledger may differ from Redis. */
@@ -61,9 +61,9 @@ export class Dispatcher {
       },
       onEnd: (run): void => this.onEnd(run),
     };
-    this.suspectAt = Object.fromEntries(
-      types.filter((type) => suspectAt(type) < 2).map((type) => [type.name, suspectAt(type)]),
-    );
+    const strict = types.filter((type) => suspectAt(type) < 2);
+    if (strict.length > 0)
+      this.suspectAt = Object.fromEntries(strict.map((type) => [type.name, suspectAt(type)]));
   }
 
   /** Registers the pool. Rejects if Redis cannot be reached. */
@@ -153,18 +153,21 @@ export class Dispatcher {
   private async exchange(): Promise<void> {
     const { free } = this;
     const seq = ++this.seq;
-    const plan = this.picker.plan(free, this.justEnded);
+    const { ahead, claims, spare, poll } = this.picker.plan(free, this.justEnded);
     this.justEnded = 0;
     this.doubt = { seq };
     const reply = await exchange(this.connection, {
       pool: this.self.pool,
       seq,
-      wholeSeconds: this.options.wholeSeconds,
-      hasSuspect: this.suspect !== undefined,
+      wholeSeconds: this.options.wholeSeconds || undefined,
+      hasSuspect: this.suspect && true,
       suspectAt: this.suspectAt,
       reports: this.ledger.report(),
       free,
-      ...plan,
+      ahead,
+      claims,
+      spare,
+      poll,
     });
     if (!reply) return;
     this.doubt = undefined;
@@ -231,13 +234,13 @@ export class Dispatcher {
 
     const run = new Run(type, record, raw, this.host);
     this.ledger.hold(name, run);
-    this.running.add(run);
     if (run.isSuspect) this.suspect = run;
     run.start();
+    if (!run.fate) this.running.add(run);
   }
 
   private onEnd(run: Run): void {
-    this.running.delete(run);
+    if (this.running.size > 0) this.running.delete(run);
     this.justEnded++;
     this.ledger.mark(run.type.name);
     this.picker.unblock(run.type.name);

@@ -1,86 +1,93 @@
-import { decodeJob, type JobRecord } from '../model/codec.js';
-import type { Note, Outcome, Report } from '../store/exchange.js';
+import { decodeJob } from '../model/codec.js';
+import type { Outcome, Report } from '../store/exchange.js';
 import { RETURNED, SUCCEEDED } from './fate.js';
 import type { Run } from './run.js';
 
 /** One entry of an in-progress list. An entry that is not being run only has an outcome. */
 interface Holding {
-  run?: Run;
-  outcome?: Outcome;
+  run: Run | undefined;
+  outcome: Outcome | undefined;
   /** Its outcome is in an exchange that Redis has not confirmed. */
   isReported: boolean;
 }
-
-const NO_NOTES: readonly Note[] = [];
 
 function isPlainSuccess(outcome: Outcome, run: Run | undefined): boolean {
   return outcome === SUCCEEDED && !run?.record.cw && !run?.record.unique;
 }
 
+function reportOn(name: string, list: Holding[]): Report {
+  const report: Report = { name, held: list.length };
+  const done: number[] = [];
+  let place = 0;
+  for (const holding of list) {
+    const { run } = holding;
+    place++;
+    if (run?.notebook?.isEmpty === false) {
+      const id = run.record.cw?.keep ? run.job.id : undefined;
+      (report.notes ??= []).push(...run.notebook.send().map((note) => ({ ...note, place, id })));
+    }
+    const outcome = holding.outcome ?? run?.fate?.outcome;
+    if (!outcome) continue;
+    holding.isReported = true;
+    if (isPlainSuccess(outcome, run)) done.push(place);
+    else (report.outcomes ??= []).push({ ...outcome, place });
+  }
+  if (done.length > 0) report.done = done.length === list.length || done;
+  return report;
+}
+
 /** The pool's copy of its in-progress lists, in their order. See `include/settle.lua`. */
 export class Ledger {
   private readonly lists = new Map<string, Holding[]>();
-  /** Names with an outcome to report. */
-  private readonly due = new Set<string>();
-  private reported: string[] = [];
+  /** Names with something to report. */
+  private due: string[] = [];
+  private reported: Report[] = [];
 
   get hasNews(): boolean {
-    return this.due.size > 0;
+    return this.due.length > 0;
   }
 
   hold(name: string, run: Run): void {
-    this.listOf(name).push({ run, isReported: false });
+    this.listOf(name).push({ run, outcome: undefined, isReported: false });
   }
 
   /** For a record that the pool holds and will not run. */
   dispose(name: string, outcome: Outcome): void {
-    this.listOf(name).push({ outcome, isReported: false });
-    this.due.add(name);
+    this.listOf(name).push({ run: undefined, outcome, isReported: false });
+    this.mark(name);
   }
 
   /** A run under this name has ended, or has saved something. */
   mark(name: string): void {
-    this.due.add(name);
+    if (this.due[this.due.length - 1] !== name) this.due.push(name);
   }
 
   /** Everything that has ended or been saved. Follow with `confirm` or `reconcile`. */
-  report(): Report[] {
-    this.reported = [...this.due].filter((name) => this.lists.has(name));
-    this.due.clear();
-    return this.reported.map((name) => {
-      const list = this.listOf(name);
-      const report: Report = { name, held: list.length, notes: [], done: [], outcomes: [] };
-      list.forEach((holding, index) => {
-        const { run } = holding;
-        for (const note of run?.notebook?.send() ?? NO_NOTES) {
-          report.notes.push({
-            ...note,
-            place: index + 1,
-            id: run?.record.cw?.keep ? run.job.id : undefined,
-          });
-        }
-        const outcome = holding.outcome ?? run?.fate?.outcome;
-        if (!outcome) return;
-        holding.isReported = true;
-        if (isPlainSuccess(outcome, run)) report.done.push(index + 1);
-        else report.outcomes.push({ ...outcome, place: index + 1 });
-      });
-      return report;
-    });
+  report(): Report[] | undefined {
+    const names = this.due.length > 1 ? new Set(this.due) : this.due;
+    this.due = [];
+    this.reported = [];
+    for (const name of names) {
+      const list = this.lists.get(name);
+      if (list) this.reported.push(reportOn(name, list));
+    }
+    return this.reported.length > 0 ? this.reported : undefined;
   }
 
   /** The report has taken effect. Returns the runs that it settled. */
   confirm(): Run[] {
     const settled: Run[] = [];
-    for (const name of this.reported.splice(0)) {
-      const kept = this.listOf(name).filter(({ run, isReported }) => {
-        run?.notebook?.confirm();
-        if (isReported && run) settled.push(run);
-        return !isReported;
-      });
+    for (const { name } of this.reported) {
+      const kept: Holding[] = [];
+      for (const holding of this.listOf(name)) {
+        holding.run?.notebook?.confirm();
+        if (!holding.isReported) kept.push(holding);
+        else if (holding.run) settled.push(holding.run);
+      }
       if (kept.length > 0) this.lists.set(name, kept);
       else this.lists.delete(name);
     }
+    this.reported = [];
     return settled;
   }
 
@@ -99,10 +106,13 @@ export class Ledger {
     for (const raw of records) {
       const record = decodeJob(raw);
       const run = record instanceof Error ? undefined : runs.get(record.id)?.shift();
-      if (run) this.hold(name, run);
-      else this.dispose(name, RETURNED.outcome);
-      if (run && (record as JobRecord).cw?.cancelled) run.cancel();
-      if (run?.fate ?? run?.notebook?.isEmpty === false) this.due.add(name);
+      if (!run || record instanceof Error) {
+        this.dispose(name, RETURNED.outcome);
+        continue;
+      }
+      this.hold(name, run);
+      if (record.cw?.cancelled) run.cancel();
+      if (run.fate ?? run.notebook?.isEmpty === false) this.mark(name);
     }
     return [...runs.values()].flat();
   }

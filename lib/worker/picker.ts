@@ -1,7 +1,7 @@
 import type { Plan, QueueNews } from '../store/exchange.js';
 
 /** A claim costs Redis the same few commands for one job as for a hundred of one name. */
-const QUEUES_PER_RUSH = 5;
+const QUEUES_PER_RUSH = 2;
 const MOST_SPARES = 5;
 
 interface Queue {
@@ -17,6 +17,8 @@ interface Queue {
   isSure: boolean;
 }
 
+const some = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
+
 /**
  * Decides which queues the free slots go to, from what the pool last heard of each. This is
  * weighted fair queueing: shares follow the priorities closely, even over a few jobs.
@@ -26,7 +28,8 @@ export class Picker {
   /** Woken for, and not yet looked at. Even a full pool must look, to pass the wake-up on. */
   private readonly woken = new Set<Queue>();
   private open: Queue[] = [];
-  private spares: Queue[] = [];
+  /** The queues in the exchange under way. */
+  private asked: Queue[] = [];
   /** How far service has come. A queue that was empty resumes here, with no credit for its rest. */
   private progress = 0;
   private isPollDue = false;
@@ -70,13 +73,12 @@ export class Picker {
       const queue = this.queues.get(name);
       if (!queue) continue;
       queue.served += Math.max(claimed.length - queue.dealt, 0) / queue.priority;
-      queue.dealt = 0;
       queue.isSure = state === 'open';
       if (state === 'open') this.reopen(queue);
       else if (queue.state !== 'open') queue.state = state;
     }
     // Redis says nothing of a spare that it did not need.
-    for (const queue of this.spares) if (queue.state === 'asked') this.reopen(queue);
+    for (const queue of this.asked) if (queue.state === 'asked') this.reopen(queue);
   }
 
   /** `justEnded` is how many jobs the same exchange settles. */
@@ -84,62 +86,63 @@ export class Picker {
     // While jobs end in droves, slots are dealt in handfuls, so that many names cost no more than few.
     const handful = Math.ceil(Math.min(justEnded, free) / QUEUES_PER_RUSH) || 1;
     const top = this.isStrict ? Math.max(...this.open.map(({ priority }) => priority)) : 0;
-    const claims = this.deal(free, handful, top);
-    const ahead = this.isStrict && claims.size > 0 ? this.namesAtRest(top) : [];
-    const poll = this.isPollDue ? this.namesAtRest(0) : [];
-
-    this.spares = this.chooseSpares(claims);
-
-    for (const queue of this.woken) claims.set(queue, claims.get(queue) ?? 0);
-    this.woken.clear();
+    const asked = this.deal(free, handful, top);
+    const ahead = this.isStrict && asked.length > 0 ? this.namesAtRest(top) : undefined;
+    const poll = this.isPollDue ? this.namesAtRest(0) : undefined;
     this.isPollDue = false;
-    for (const queue of this.spares) queue.state = 'asked';
-    for (const [queue, slots] of claims) [queue.state, queue.dealt] = ['asked', slots];
+    const spares = asked.every(({ isSure }) => isSure) ? [] : this.chooseSpares();
+    if (this.woken.size > 0) {
+      for (const queue of this.woken) if (queue.dealt === 0) asked.push(queue);
+      this.woken.clear();
+    }
+
+    const claims = asked.map(({ name, dealt }): [string, number] => [name, dealt]);
+    this.asked = asked.concat(spares);
+    for (const queue of this.asked) queue.state = 'asked';
     this.open = this.open.filter(({ state }) => state === 'open');
-    return {
-      ahead,
-      claims: Array.from(claims, ([{ name }, most]) => [name, most]),
-      spare: this.spares.map(({ name }) => name),
-      poll,
-    };
+    return { ahead, claims: some(claims), spare: some(spares.map(({ name }) => name)), poll };
   }
 
-  /** The queues next in line, so that one with a limit or a trickle cannot keep slots idle. */
-  private chooseSpares(claims: Map<Queue, number>): Queue[] {
-    if (this.open.length < 2 || [...claims.keys()].every(({ isSure }) => isSure)) return [];
-    const turnOf = ({ served, priority }: Queue): number => served + 1 / priority;
-    return this.open
-      .filter((queue) => queue.isSure || !claims.has(queue))
-      .sort((a, b) => (this.isStrict && b.priority - a.priority) || turnOf(a) - turnOf(b))
-      .slice(0, MOST_SPARES);
-  }
-
-  private deal(free: number, handful: number, leastPriority: number): Map<Queue, number> {
-    const claims = new Map<Queue, number>();
+  /** Returns the queues that get slots. */
+  private deal(free: number, handful: number, leastPriority: number): Queue[] {
+    for (const queue of this.asked) queue.dealt = 0;
+    const chosen: Queue[] = [];
     for (let left = free; left > 0;) {
       const slots = this.open.length === 1 ? left : Math.min(handful, left);
       let next: Queue | undefined;
       let soonest = Infinity;
       for (const queue of this.open) {
         const finish = queue.served + slots / queue.priority;
-        if (finish < soonest && queue.priority >= leastPriority) [next, soonest] = [queue, finish];
+        if (finish >= soonest || queue.priority < leastPriority) continue;
+        next = queue;
+        soonest = finish;
       }
       if (!next) break;
+      if (next.dealt === 0) chosen.push(next);
       next.served = this.progress = soonest;
-      claims.set(next, (claims.get(next) ?? 0) + slots);
+      next.dealt += slots;
       left -= slots;
     }
-    return claims;
+    return chosen;
+  }
+
+  /** The queues next in line, so that one with a limit or a trickle cannot keep slots idle. */
+  private chooseSpares(): Queue[] {
+    const turnOf = ({ served, priority }: Queue): number => served + 1 / priority;
+    return this.open
+      .filter(({ isSure, dealt }) => isSure || dealt === 0)
+      .sort((a, b) => (this.isStrict && b.priority - a.priority) || turnOf(a) - turnOf(b))
+      .slice(0, MOST_SPARES);
   }
 
   /** Queues above a priority that are not known to have work, highest first. */
-  private namesAtRest(abovePriority: number): string[] {
+  private namesAtRest(abovePriority: number): string[] | undefined {
     const names: string[] = [];
     for (const { name, priority, state } of this.queues.values()) {
       if (priority <= abovePriority) break;
       if (state !== 'open') names.push(name);
     }
-    return names;
+    return some(names);
   }
 
   private reopen(queue: Queue): void {

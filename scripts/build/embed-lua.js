@@ -2,18 +2,6 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 
-// Redis has no require(), so each script carries the modules that it names in use('...').
-// A module runs when it is first used: a script pays little for those that a call never needs.
-const PRELUDE = `local loaders, loaded = {}, {}
-local function use(name)
-  local module = loaded[name]
-  if not module then
-    module = loaders[name]()
-    loaded[name] = module
-  end
-  return module
-end`;
-
 // A script's input is one JSON object, and then any records as they are.
 const REQUEST = 'local request = cjson.decode(ARGV[1])';
 
@@ -31,12 +19,30 @@ function collectModules(code, modules) {
   return modules;
 }
 
+/**
+ * Redis has no require(), so each script carries the modules that it names in use('...').
+ * They are branches of one function: a call pays nothing for those that it never uses.
+ */
+function useFunction(modules) {
+  const branches = [...modules].map(
+    ([name, code]) => `elseif name == '${name}' then module = (function()\n${code}\nend)()`,
+  );
+  const lines = ['local loaded = {}', 'local function use(name)', 'local module = loaded[name]'];
+  return [
+    ...lines,
+    'if module then return module',
+    ...branches,
+    'end',
+    'loaded[name] = module',
+    'return module',
+    'end',
+  ];
+}
+
 function link(file) {
   const main = readCode(`lib/lua/${file}`);
-  const loaders = [...collectModules(main, new Map())].map(
-    ([name, code]) => `loaders['${name}'] = function()\n${code}\nend`,
-  );
-  return [`-- craftwork ${file}`, PRELUDE, ...loaders, REQUEST, main].join('\n');
+  const use = useFunction(collectModules(main, new Map()));
+  return [`-- craftwork ${file}`, ...use, REQUEST, main].join('\n');
 }
 
 export function embedLua() {

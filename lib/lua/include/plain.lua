@@ -6,8 +6,10 @@ local find, match = string.find, string.match
 local plain = {}
 
 -- False also for the odd plain job whose args hold these words. That only costs it time.
+-- A search stops at each occurrence of its first character, so it starts with rare ones.
 function plain.is(raw)
-  return not (find(raw, '"unique', 1, true) or find(raw, '"cw"', 1, true))
+  return not (find(raw, 'que', 1, true) and find(raw, '"unique', 1, true))
+    and not (find(raw, 'w"', 1, true) and find(raw, '"cw"', 1, true))
 end
 
 -- For a record in the usual field order: its name, and its bytes with `t` renewed.

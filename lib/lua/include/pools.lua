@@ -1,8 +1,4 @@
 -- A pool's registration, and the return of its jobs when that ends.
---
--- The heartbeat hash has `seq`, the number of the pool's latest exchange. Only
--- the next number is served, which shuts out resends, requests that were held
--- up on the way, and a pool whose registration a reaper has taken.
 
 local keys = use('keys')
 
@@ -13,13 +9,6 @@ local FOREIGN_DEAD_AFTER_MS = 30000
 
 function pools.key(pool)
   return keys.of('worker_pools', pool)
-end
-
--- nil if the pool is not registered.
-function pools.seq(pool)
-  return redis.call('SISMEMBER', keys.pools, pool) == 1
-    and tonumber(redis.call('HGET', pools.key(pool), 'seq'))
-    or nil
 end
 
 -- A pool without a hash has been silent for ever, and is given no time.

@@ -11,10 +11,12 @@ function queues.make_known(name)
   known[name] = true
 end
 
-local OTHER_KEYS = { inprogress = true, lock = true, lock_info = true, max_concurrency = true, paused = true }
+local function ends_as_other_key(name)
+  return (':inprogress:lock:lock_info:max_concurrency:paused:'):find(name:match(':[^:]*$') .. ':', 1, true)
+end
 
 local function push(command, name, ...)
-  if OTHER_KEYS[name:match(':([%l_]+)$')] then return "its name ends as another queue's key does" end
+  if name:find(':', 1, true) and ends_as_other_key(name) then return "its name ends as another queue's key does" end
   queues.make_known(name)
   local failure = util.failure(redis.pcall(command, keys.queue(name), ...))
   if not failure then wake.pools(name) end

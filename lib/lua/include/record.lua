@@ -34,9 +34,12 @@ local function skip_value(text, at)
   return at
 end
 
+local USUAL_HEAD = '^{"name":("[^"\\]*"),"id":("[^"\\]*"),"t":(%d+),()'
+
 local function split(text)
-  local order, fields = {}, {}
-  local at = match(text, '^%s*{%s*()')
+  local name, id, t, at = match(text, USUAL_HEAD)
+  local order, fields = name and { 'name', 'id', 't' } or {}, { name = name, id = id, t = t }
+  at = match(text, at and '^%s*()' or '^%s*{%s*()', at)
   while at and byte(text, at) == QUOTE do
     local key_end = skip_string(text, at)
     local value_start = key_end and match(text, '^%s*:%s*()', key_end)
@@ -61,11 +64,13 @@ local Job = {}
 Job.__index = Job
 
 function Job:string(key)
-  return decode(self.fields[key], 'string')
+  local json = self.fields[key]
+  return json and (match(json, '^"([^\\]*)"$') or decode(json, 'string')) or nil
 end
 
 -- `json` is the field's new text, or nil to remove it.
 function Job:set(key, json)
+  if self.fields[key] == json then return end
   -- A removed field is false, so that it keeps its one place in the order.
   if self.fields[key] == nil then self.order[#self.order + 1] = key end
   self.fields[key] = json or false
