@@ -72,7 +72,7 @@ export default defineConfig(
   { files: ['spec/**'], languageOptions: { globals: globals.mocha } },
   { files: ['**/*.{ts,mts,cts}'], ignores: ['lib/**'], extends: [ts.configs.recommended] },
   {
-    files: ['lib/**/*.ts'],
+    files: ['lib/**/*.{ts,tsx}'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: {
       parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname },

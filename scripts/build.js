@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { embedAssets } from './build/embed-assets.js';
 import { embedLua } from './build/embed-lua.js';
 import { embedThread } from './build/embed-thread.js';
 
@@ -21,7 +22,9 @@ generate('version', `export const version: string = ${JSON.stringify(version)};\
 generate('lua', embedLua());
 const thread = await embedThread();
 generate('thread', thread.code);
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', thread.licences);
+const assets = await embedAssets();
+generate('assets', assets.code);
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', `${thread.licences}\n\n${assets.licences}`);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 process.exitCode = spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1;
