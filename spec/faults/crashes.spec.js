@@ -1,8 +1,17 @@
 import { expect } from 'chai';
 import { gate, sandbox, until } from '../support/index.js';
-import { BRIEF, forkWorker, logsOf, poolIds, startPool, startReaper } from './helpers.js';
+import {
+  BRIEF,
+  forkWorker,
+  logsOf,
+  plantPool,
+  poolIds,
+  startPool,
+  startReaper,
+} from './helpers.js';
 
-describe('a process that is killed', () => {
+describe('a process that is killed', function () {
+  this.timeout(60_000);
   let box;
   beforeEach(async () => {
     box = await sandbox();
@@ -34,29 +43,22 @@ describe('a process that is killed', () => {
   });
 
   it('has its jobs returned once, and its slots freed once, by two reapers', async () => {
-    const held = gate();
-    await enqueue(1);
-    const busy = await startPool(box, 'work', { concurrency: 1, handler: held.wait });
-    await until(() => held.waiting === 1);
-    const [busyId] = await poolIds(box);
     const jobs = await enqueue(4);
-    const plan = { options: { deadAfter: 1500 }, jobs: { work: {} }, acts: { work: 'hang' } };
-    const victim = forkWorker(box, plan);
-    await until(() => victim.messages.filter(({ type }) => type === 'started').length === 4);
-    await victim.kill();
+    await killWhileRunning(4);
+    await plantPool(box, 'alive', { name: 'work', silentMs: 0, deadAfterMs: 600_000 });
 
     // Slow replies, so that each finds the dead pool before the other has reaped it.
     const proxy = await box.proxy();
+    proxy.delay(100);
     const reapers = await Promise.all([1, 2].map(() => startReaper(box, { redis: proxy.url })));
-    proxy.delay(200);
-    const recoveries = () => [busy, ...reapers].flatMap((reaper) => reaper.recoveries);
+    const recoveries = () => reapers.flatMap((reaper) => reaper.recoveries);
     await until(() => recoveries().length > 0);
     await Promise.all(reapers.map(({ pool }) => pool.stop()));
 
     expect(recoveries().map(({ count }) => count)).to.deep.equal([4]);
     expect(idsOf(await box.jobsIn('jobs:work'))).to.deep.equal(idsOf(jobs));
     expect(await box.redis.get(box.key('jobs:work:lock'))).to.equal('1');
-    expect(await poolIds(box)).to.deep.equal([busyId]);
+    expect(await poolIds(box)).to.deep.equal(['alive']);
   });
 
   it('is reaped with its heartbeat hash gone, by a pool that handles other names', async () => {

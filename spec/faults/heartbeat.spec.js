@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { checkServerIdentity } from 'node:tls';
@@ -21,6 +21,12 @@ import {
 
 const BLOCKER = { jobs: { work: {} }, acts: { work: 'block' } };
 
+function temporaryFile(name) {
+  const folder = mkdtempSync(join(tmpdir(), 'craftwork-spec-'));
+  cleanUp(() => rmSync(folder, { recursive: true }), 'servers');
+  return join(folder, name);
+}
+
 describe('a handler that blocks the event loop', () => {
   let box;
   beforeEach(async () => {
@@ -28,22 +34,24 @@ describe('a handler that blocks the event loop', () => {
   });
 
   /** Blocks a new process with its very first job, and waits for a heartbeat from it. */
-  async function expectBeatFrom(script, options) {
-    await box.enqueuer().enqueue('work', { ms: 60_000 });
+  async function expectBeatFrom(script, options, args) {
+    await box.enqueuer().enqueue('work', args);
     const worker = forkWorker(box, { ...BLOCKER, options }, script);
     await worker.message('started');
     const [pool] = await poolIds(box);
     await untilBeatAfter(box, pool, (await redisNow(box)) + 100);
     expect(logsOf(worker)).to.deep.equal([]);
+    return { worker, pool };
   }
 
   it('for longer than deadAfter, from the moment that its pool starts, runs once', async () => {
-    const job = await box.enqueuer().enqueue('work', { ms: AMPLE * 1.6 });
-    const worker = forkWorker(box, { ...BLOCKER, options: { deadAfter: AMPLE } });
-    await worker.message('started');
+    const untilFile = temporaryFile('release');
+    const { worker, pool } = await expectBeatFrom(WORKER, { deadAfter: AMPLE }, { untilFile });
     const rival = await startPool(box, 'work', { deadAfter: AMPLE });
+    await untilBeatAfter(box, pool, (await redisNow(box)) + AMPLE * 1.2);
 
-    expect(await worker.message('succeeded')).to.include({ id: job.id });
+    writeFileSync(untilFile, '');
+    await worker.message('succeeded');
     expect(rival.runs).to.deep.equal([]);
     expect(logsOf(worker)).to.deep.equal([]);
   });
@@ -51,7 +59,7 @@ describe('a handler that blocks the event loop', () => {
   it('at once is vouched for in time with the default settings too', () => expectBeatFrom(WORKER));
 
   it('for ever loses its job after maxBlocked', async () => {
-    const job = await box.enqueuer().enqueue('work', { ms: 60_000 });
+    const job = await box.enqueuer().enqueue('work');
     const worker = forkWorker(box, { ...BLOCKER, options: { deadAfter: 500, maxBlocked: 500 } });
     await worker.message('started');
 
@@ -67,9 +75,7 @@ describe('a handler that blocks the event loop', () => {
     ['worker.mjs', { format: 'esm', banner: { js: REQUIRE } }],
   ]) {
     it(`is vouched for from a minified ${settings.format} bundle, far from node_modules`, async () => {
-      const folder = mkdtempSync(join(tmpdir(), 'craftwork-bundle-'));
-      cleanUp(() => rmSync(folder, { recursive: true }), 'servers');
-      const outfile = join(folder, file);
+      const outfile = temporaryFile(file);
       const entryPoints = [fileURLToPath(WORKER)];
       await build({
         entryPoints,

@@ -52,23 +52,23 @@ export function untilBeatAfter(box, pool, ms) {
 }
 
 /**
- * Writes what a pool of another process would have written, with one running job named `left`.
+ * Writes what a pool of another process would have written, with one running job.
  * Without `deadAfterMs` it is a Go pool.
  */
-export async function plantPool(box, id, { silentMs, deadAfterMs }) {
+export async function plantPool(box, id, { name = 'left', silentMs, deadAfterMs }) {
   const beatMs = (await redisNow(box)) - silentMs;
   await box.redis
     .multi()
-    .sadd(box.key('known_jobs'), 'left')
+    .sadd(box.key('known_jobs'), name)
     .sadd(box.key('worker_pools'), id)
     .hset(box.key(`worker_pools:${id}`), {
       heartbeat_at: Math.floor(beatMs / 1000),
-      job_names: 'left',
+      job_names: name,
       ...(deadAfterMs && { heartbeat_ms: beatMs % 1000, dead_after_ms: deadAfterMs }),
     })
-    .lpush(box.key(`jobs:left:${id}:inprogress`), `{"name":"left","id":"${id}","t":1,"args":null}`)
-    .incr(box.key('jobs:left:lock'))
-    .hset(box.key('jobs:left:lock_info'), id, 1)
+    .lpush(box.key(`jobs:${name}:${id}:inprogress`), JSON.stringify({ name, id, t: 1, args: null }))
+    .incr(box.key(`jobs:${name}:lock`))
+    .hset(box.key(`jobs:${name}:lock_info`), id, 1)
     .exec();
 }
 
