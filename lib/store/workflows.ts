@@ -98,7 +98,8 @@ export async function cancelWorkflow(
   writer: Writer,
   id: string,
 ): Promise<boolean> {
-  if ((await writer.write(lua.cancelWorkflow, { id })) === 0) return false;
-  await cancelMembers(connection, writer, id);
-  return true;
+  const [cancelled, members] = await writer.write<[number, number]>(lua.cancelWorkflow, { id });
+  // This also finishes the work of an earlier call that was cut short.
+  if (members > 0) await cancelMembers(connection, writer, id);
+  return cancelled === 1;
 }

@@ -49,12 +49,25 @@ export function itemsOf(list: unknown, method: string, path: string, ties?: Ties
   }));
 }
 
+function isBatch(request: unknown): boolean {
+  return isPlainObject(request) && 'batch' in request;
+}
+
+function membersOf(steps: unknown, method: string, path: string, flow: string): Item[] {
+  const members = itemsOf(steps, method, path, { flow, role: 'member' });
+  const nested = members.find(({ request }) => isBatch(request))?.path;
+  if (nested) throw invalid(`Cannot enqueue ${nested}: only a step of a chain can be a batch.`);
+  return members;
+}
+
 function stagesOfChain(steps: unknown, flow: string): Item[][] {
-  return itemsOf(steps, 'chain', 'steps', { flow, role: 'link' }).map((item) => {
-    const { request, path = '' } = item;
-    if (!isPlainObject(request) || !('batch' in request)) return [item];
+  return itemsOf(steps, 'chain', 'steps').map(({ request, path = '' }, index, all) => {
+    if (!isBatch(request)) {
+      // Nobody reads the result of the last step.
+      return [{ request, path, ties: { flow, role: index < all.length - 1 ? 'link' : 'member' } }];
+    }
     const { batch } = readOptions(`Cannot enqueue ${path}`, request, { batch: unchecked });
-    return itemsOf(batch, `chain: ${path}.batch`, `${path}.batch`, { flow, role: 'member' });
+    return membersOf(batch, `chain: ${path}.batch`, `${path}.batch`, flow);
   });
 }
 
@@ -74,9 +87,7 @@ export function outlineWorkflow(
   const id = newId();
   const { keep = DEFAULT_KEEP_MS, ...callbackSteps } = readOptions(kind, given, OPTIONS[kind]);
   const stages =
-    kind === 'chain'
-      ? stagesOfChain(steps, id)
-      : [itemsOf(steps, 'batch', 'steps', { flow: id, role: 'member' })];
+    kind === 'chain' ? stagesOfChain(steps, id) : [membersOf(steps, 'batch', 'steps', id)];
   const members = stages.flatMap((items, stage) => items.map((item) => ({ item, stage })));
   const callbacks = Object.entries(callbackSteps).map(([when, request]) => ({
     item: { request, path: when, ties: { flow: id, role: 'callback' as const } },

@@ -10,7 +10,7 @@ local KINDS = {
     if flow then use('workflows').advance(flow) end
   end,
   forget = function(id) use('workflows').forget(id) end,
-  deliver = function(id) use('aggregates').deliver(id) end,
+  deliver = function(id) use('aggregates').fall_due(id) end,
 }
 
 function chores.plan(kind, id, due_ms)

@@ -25,16 +25,24 @@ end
 local function list_failure(flow, job, count)
   local key = keys.of('workflow_failed', flow.id)
   if count == 'active' then return redis.call('HDEL', key, job.id) end
-  if flow.state == 'cancelled' then return end
+  -- Members that were cancelled with their workflow would crowd out those that failed.
+  if flow.state == 'cancelled' and redis.call('HEXISTS', key, job.id) == 0 then return end
   local died = count == 'dead' and use('clock').seconds or 'null'
   local row = '[' .. job.fields.name .. ',' .. (job.fields.err or 'null') .. ',' .. died .. ']'
   redis.call('HSET', key, job.id, row)
 end
 
+-- gocraft/work's client retries a dead job by putting it in its queue, and tells nobody.
+local function is_listed_as_dead(flow, job)
+  local row = flow.dead > 0 and redis.call('HGET', keys.of('workflow_failed', flow.id), job.id)
+  return row and row:find('%d%]$')
+end
+
 function member.moved(job, from, to, how)
-  local before, after = COUNTED_AS[from], COUNTED_AS[to]
-  local flow = before ~= after and flow_of(job)
+  local before, after, flow = COUNTED_AS[from], COUNTED_AS[to], flow_of(job)
   if not flow then return end
+  if from == 'queued' and is_listed_as_dead(flow, job) then before = 'dead' end
+  if before == after then return end
   if before then flow[before] = math.max(flow[before] - 1, 0) end
   flow[after] = flow[after] + 1
   if after ~= 'succeeded' then

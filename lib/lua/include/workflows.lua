@@ -3,11 +3,12 @@
 --
 -- A step is stored as a JSON header (stage, and `how` for lifecycle.add), a newline
 -- and its record. Each member is in one count: waiting (not yet released), active,
--- succeeded, dead, or lost (it failed, and cannot be retried).
+-- succeeded, dead, or lost (it failed, and cannot be retried). `stage` is the one
+-- under way, and `upcoming` that of the next step, as far as anyone has looked.
 
 local keys, clock = use('keys'), use('clock')
 
-local NUMBERS = { 'waiting', 'active', 'succeeded', 'dead', 'lost', 'stage', 'keep_ms' }
+local NUMBERS = { 'waiting', 'active', 'succeeded', 'dead', 'lost', 'stage', 'upcoming', 'keep_ms' }
 local PARTS = { 'workflow', 'workflow_steps', 'workflow_failed' }
 local INDEX = keys.single('workflows')
 -- How long the steps of a producer that died before `start` stay.
@@ -16,7 +17,7 @@ local STAGED_MS = 3600 * 1000
 local workflows = {}
 local opened = {}
 -- What this script may still release, so that it stays short. A large record counts for more.
-local budget = use('util').SLICE
+local budget = use('util').SLICE / 2
 
 -- nil if there is no such workflow.
 function workflows.open(id)
@@ -41,31 +42,47 @@ local function enqueue(how, raw, previous)
   if previous then job:set('previous', previous) end
   how.due_ms = how.due and use('queues').due_ms(how.due, how.wholeSeconds)
   use('lifecycle').add(job, how)
-  budget = budget - 1 - math.floor(#job:bytes() / 4096)
+  budget = budget - 1 - math.floor(#job:bytes() / 512)
 end
 
 -- The result of the stage that has ended becomes `job.previous` of the next.
 local function enter_stage(flow, stage)
+  -- A stage with no steps lies in between, and has no result.
+  local input = stage == flow.stage + 1 and redis.call('HGET', flow.key, 'output')
   flow.stage = stage
-  redis.call('HSET', flow.key, 'input', redis.call('HGET', flow.key, 'output') or '', 'output', '')
+  redis.call('HSET', flow.key, 'input', input or '', 'output', '')
+end
+
+local function has_ready_steps(flow)
+  return flow.waiting > 0 and (flow.upcoming == flow.stage or flow.active + flow.dead + flow.lost == 0)
+end
+
+local function give_up_steps(flow)
+  redis.call('UNLINK', keys.of('workflow_steps', flow.id))
+  flow.lost, flow.waiting = flow.lost + flow.waiting, 0
+end
+
+local function release_step(flow, how, raw)
+  if how.stage > flow.stage then enter_stage(flow, how.stage) end
+  redis.call('LPOP', keys.of('workflow_steps', flow.id))
+  flow.waiting = flow.waiting - 1
+  local input = flow.stage > 0 and redis.call('HGET', flow.key, 'input')
+  enqueue(how, raw, input ~= '' and input)
 end
 
 -- Returns true if it had to leave steps that are ready.
 local function release(flow)
-  local steps = keys.of('workflow_steps', flow.id)
-  while flow.waiting > 0 do
-    local step = redis.call('LINDEX', steps, 0)
-    if not step then return false end
-    local how, raw = split(step)
-    if how.stage > flow.stage then
-      if flow.active + flow.dead + flow.lost > 0 then return false end
-      enter_stage(flow, how.stage)
-    end
+  while has_ready_steps(flow) do
     if budget <= 0 then return true end
-    redis.call('LPOP', steps)
-    flow.waiting = flow.waiting - 1
-    local input = flow.stage > 0 and redis.call('HGET', flow.key, 'input')
-    enqueue(how, raw, input ~= '' and input)
+    local step = redis.call('LINDEX', keys.of('workflow_steps', flow.id), 0)
+    if step then
+      local how, raw = split(step)
+      flow.upcoming = how.stage
+      if has_ready_steps(flow) then release_step(flow, how, raw) end
+    else
+      -- Someone has deleted them, which must not pass for success.
+      give_up_steps(flow)
+    end
   end
   return false
 end
@@ -81,6 +98,7 @@ end
 local function expire(flow)
   flow.expires = '1'
   redis.call('HSET', flow.key, 'expires', flow.expires)
+  redis.call('HDEL', flow.key, 'input', 'output', 'onSuccess', 'onFailure', 'onComplete')
   for _, kind in ipairs(PARTS) do redis.call('PEXPIRE', keys.of(kind, flow.id), flow.keep_ms) end
   use('chores').plan('forget', flow.id, clock.ms + flow.keep_ms)
 end
@@ -134,13 +152,15 @@ function workflows.start(plan)
     'state', 'running', 'waiting', plan.size, 'created_ms', clock.ms, unpack(plan.fields)
   )
   redis.call('PERSIST', steps)
-  redis.call('ZADD', INDEX, clock.ms, plan.id)
+  -- Those that start in one millisecond keep their order too.
+  local newest = tonumber(redis.call('ZRANGE', INDEX, -1, -1, 'WITHSCORES')[2]) or 0
+  redis.call('ZADD', INDEX, math.max(clock.ms, newest + 1), plan.id)
   return workflows.open(plan.id)
 end
 
 function workflows.cancel(flow)
-  redis.call('UNLINK', keys.of('workflow_steps', flow.id))
-  flow.state, flow.lost, flow.waiting = 'cancelled', flow.lost + flow.waiting, 0
+  give_up_steps(flow)
+  flow.state = 'cancelled'
   workflows.advance(flow)
 end
 
