@@ -1,6 +1,7 @@
 -- Registers a pool, at its start and after any doubt, and tells it what it holds.
 --
 -- request: pool, seq (above any that the pool has sent), first (true at start),
+--   doubted (the seq of the exchange that it asks about, or 0),
 --   fields (for the heartbeat hash, flat), names ({name, maxConcurrency, limits as JSON text})
 -- reply: {the seq that was stored before, or -1, {records, newest first} per name},
 --   or nil if a later join has overtaken this one
@@ -15,9 +16,9 @@ local seq = use('seq')(pool)
 if seq and seq > request.seq then return nil end
 use('util').allow_when_full()
 
--- A resend must report what the first run found.
+-- A resend, or a new try after a timeout, must report what the first run found.
 local before = seq or -1
-if seq == request.seq then before = tonumber(redis.call('HGET', pools.key(pool), 'seq_before')) end
+if before > request.doubted then before = tonumber(redis.call('HGET', pools.key(pool), 'seq_before')) end
 
 local lapsed = not request.first and (not seq or pools.has_lapsed(pool))
 redis.call('SADD', keys.pools, pool)

@@ -26,12 +26,14 @@ export interface Joined {
   held: string[][];
 }
 
+/** `doubted` is the number of the exchange whose fate is unknown, or 0 at the pool's start. */
 export async function join(
   connection: Connection,
   registration: Registration,
   seq: number,
-  first: boolean,
+  doubted: number,
 ): Promise<Joined | undefined> {
+  const first = doubted === 0;
   const { pool, names, workerIds, schedules, deadAfterMs } = registration;
   const fields = Object.entries({
     job_names: names
@@ -61,6 +63,7 @@ export async function join(
       pool,
       seq,
       first,
+      doubted,
       fields,
       names: names.map((entry) => ({
         ...entry,

@@ -34,7 +34,7 @@ export class Dispatcher {
   private state: 'new' | 'claiming' | 'finishing' | 'closed' = 'new';
   private seq = 0;
   /** The exchange whose report is unconfirmed, from when the ledger may differ from Redis. */
-  private doubt: { seq?: number } | undefined;
+  private doubt: { seq: number } | undefined;
   private suspect: Run | undefined;
   private justEnded = 0;
   private isTalking = false;
@@ -68,7 +68,7 @@ export class Dispatcher {
 
   /** Registers the pool. Rejects if Redis cannot be reached. */
   async register(): Promise<void> {
-    await join(this.connection, this.self, ++this.seq, true);
+    await join(this.connection, this.self, ++this.seq, 0);
   }
 
   startClaiming(): void {
@@ -177,8 +177,8 @@ export class Dispatcher {
   }
 
   /** Learns from Redis whether the exchange in doubt took effect, and what the pool holds. */
-  private async rejoin(doubtfulSeq: number | undefined): Promise<void> {
-    const joined = await join(this.connection, this.self, ++this.seq, false);
+  private async rejoin(doubtfulSeq: number): Promise<void> {
+    const joined = await join(this.connection, this.self, ++this.seq, doubtfulSeq);
     if (!joined) return;
     if (joined.lastSeq === doubtfulSeq) this.confirm();
     const lost = this.self.names.flatMap(({ name }, index) =>

@@ -83,12 +83,26 @@ describe('a lost reply', () => {
 
   it('to a settlement, and then to the rejoining, still has it take effect once', async () => {
     const { pool, runs, succeeded } = await startPool(box, 'work', { redis: proxy.url });
-    const lost = [proxy.dropReply('"done":[1]'), proxy.dropReply('"first":false')];
+    const lost = [proxy.dropReply('"done"'), proxy.dropReply('"first":false')];
     const { id } = await box.enqueuer().enqueue('work');
     await Promise.all(lost);
     await pool.drain();
     expect(succeeded).to.deep.equal([id]);
     expect(runs).to.have.length(1);
+  });
+
+  it('to a settlement is still reported as a success after a rejoining has timed out', async () => {
+    const options = { redis: proxy.url, commandTimeout: 500 };
+    const { pool, succeeded } = await startPool(box, 'work', options);
+    const lost = proxy.dropReply('"done"');
+    const { id } = await box.enqueuer().enqueue('work');
+    await lost;
+    // A resend has the same text, and a new try does not.
+    for (const tries = new Set(); tries.size < 2;) {
+      tries.add(String((await proxy.dropReply('"first":false')).request.at(-1)));
+    }
+    await until(() => pool.drain().then(() => true));
+    expect(succeeded).to.deep.equal([id]);
   });
 
   it('to a deletion reports that the job was there', async () => {
