@@ -32,8 +32,8 @@ const cutting =
     await proxy.restore();
   };
 
-const claimsJobs = (request, reply) => request[5]?.includes('"reports"') && reply.includes('"id"');
-const isNumberedWrite = (request) => request[5]?.includes('"caller"');
+const claimsJobs = (_request, reply) => reply.includes('"args"');
+const isNumberedWrite = (request) => request.some((word) => word.includes('"caller"'));
 
 /** `on` is a worker, the producer's network or Redis. One that `silences` may get a pool reaped. */
 const FAULTS = {

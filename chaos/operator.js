@@ -4,59 +4,66 @@ import { findViolations } from '../spec/support/invariants.js';
 import { mendedFile } from './handlers.js';
 import { NAMESPACE } from './settings.js';
 
+/** Resolves to undefined if Redis is away. */
+async function unlessAway(call) {
+  try {
+    return await call;
+  } catch (error) {
+    if (error.code !== 'REDIS_UNAVAILABLE') throw error;
+  }
+}
+
 /** What goes on beside the producer: cancels, retries from `dead`, and audits of Redis. */
 export class Operator {
   /** How many jobs were in queues at the last look. */
   queued = 0;
   #rig;
-  #cancels = [];
-  #loops;
+  #client;
+  #tasks;
   #isStopping = false;
 
   constructor(rig) {
     this.#rig = rig;
-    this.#loops = [
-      this.#repeat(10, () => this.#cancelAll()),
+    this.#client = rig.newClient();
+    this.#tasks = [
       this.#repeat(200, () => this.#mend()),
-      this.#repeat(200, async () => (this.queued = (await rig.client.overview()).queued)),
+      this.#repeat(200, async () => (this.queued = (await this.#client.overview()).queued)),
       this.#repeat(1000, () => this.#audit()),
     ];
   }
 
   cancel(tag, id) {
-    this.#cancels.push({ tag, id, tries: 0 });
+    this.#tasks.push(this.#cancel(tag, id));
   }
 
   async stop() {
     this.#isStopping = true;
-    await Promise.all(this.#loops);
+    await Promise.all(this.#tasks);
+    await this.#client.close();
   }
 
   async #repeat(everyMs, task) {
     while (!this.#isStopping) {
-      try {
-        await task();
-      } catch (error) {
-        if (error.code !== 'REDIS_UNAVAILABLE') throw error;
-      }
+      await unlessAway(task());
       await sleep(everyMs);
     }
   }
 
-  async #cancelAll() {
-    const { client, journal } = this.#rig;
-    for (let next; (next = this.#cancels[0]); this.#cancels.shift()) {
-      if (next.tries++ === 0) journal.write('cancelling', { tag: next.tag });
-      journal.write('cancelled', { ...next, found: await client.cancel(next.id) });
-    }
+  async #cancel(tag, id) {
+    // One Client would take the cancels in turn, and fall behind the jobs.
+    const client = this.#rig.newClient();
+    let found;
+    let tries = 0;
+    for (; found === undefined; tries++) found = await unlessAway(client.cancel(id));
+    this.#rig.journal.write('cancel', { tag, id, found, tries });
+    await client.close();
   }
 
   async #mend() {
-    const { client, folder } = this.#rig;
-    const { jobs } = await client.deadJobs({ name: 'fragile', pageSize: 100 });
+    const { jobs } = await this.#client.deadJobs({ name: 'fragile', pageSize: 100 });
     for (const job of jobs) {
-      writeFileSync(mendedFile(folder, job.id), '');
-      await client.retryDeadJob(job);
+      writeFileSync(mendedFile(this.#rig.folder, job.id), '');
+      await this.#client.retryDeadJob(job);
     }
   }
 

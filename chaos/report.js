@@ -28,7 +28,7 @@ export function printCounts(history, aftermath) {
     ['items acknowledged for aggregation', stored.filter(({ jobs }) => jobs.length === 0).length],
     ['jobs that delivered them', jobsNamed('digest').length],
     ['cron ticks', jobsNamed('tick').length],
-    ['jobs that a cancel found', history.entries('cancelled').filter(({ found }) => found).length],
+    ['jobs that a cancel found', history.entries('cancel').filter(({ found }) => found).length],
   ]);
   section(
     'Answers to enqueues',

@@ -36,7 +36,7 @@ export async function buildRig(folder) {
     store: { server, redis },
     front: { proxy },
     enqueuer: new Enqueuer(exposed),
-    client: new Client(exposed),
+    newClient: () => new Client(exposed),
     /** For reading the end state, past the proxy. */
     inspector: new Client({ ...common, redis: server.url, commandTimeout: '1m' }),
   };

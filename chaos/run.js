@@ -35,7 +35,7 @@ async function play(rig, { size, seed }) {
   // Before the pools stop, which would free any job that one of them had lost track of.
   await drain(rig);
   await operator.stop();
-  await Promise.all([rig.enqueuer.close(), rig.client.close()]);
+  await rig.enqueuer.close();
   await Promise.all(rig.hosts.map((host) => host.stop('end')));
 }
 

@@ -1,8 +1,7 @@
 import { pairs } from '../history.js';
 
 export function* cancelsFinal(history, { kept }) {
-  const answers = new Map(history.entries('cancelled').map((answer) => [answer.tag, answer]));
-  for (const { tag, id, found, tries, at } of answers.values()) {
+  for (const { tag, id, found, tries, at } of history.entries('cancel')) {
     const succeeded = history.runsOf(tag).some(({ confirmed }) => confirmed === 'succeeded');
     const state = kept.get(id)?.state ?? (succeeded ? 'succeeded' : 'cancelled');
     if (found && (succeeded || state !== 'cancelled')) {

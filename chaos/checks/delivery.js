@@ -2,7 +2,7 @@ import { pairs } from '../history.js';
 import { BACKOFF_MS, DEAD_AFTER_MS, DOOMED_FAILS } from '../settings.js';
 
 export function* noneLost(history, { dead }) {
-  const cancelled = new Set(history.entries('cancelling').map(({ tag }) => tag));
+  const cancelled = new Set(history.entries('cancel').map(({ tag }) => tag));
   const deadByTag = new Map(dead.map((job) => [job.args.tag, job]));
 
   for (const ticket of history.tickets) {
