@@ -41,16 +41,19 @@ export class Session {
     return enqueuer;
   }
 
-  /** From now on, the first SIGINT or SIGTERM aborts the signal. A second ends the process. */
+  /** From now on, the first SIGINT or SIGTERM aborts the signal. A second is not caught here. */
   catchInterrupt(): AbortSignal {
     const { signals } = this.io;
     const interrupt = new AbortController();
-    const onSignal = (): void => {
+    const release = (): void => {
       for (const name of SIGNALS) signals.off(name, onSignal);
+    };
+    const onSignal = (): void => {
+      release();
       interrupt.abort();
     };
     for (const name of SIGNALS) signals.on(name, onSignal);
-    this.cleanUps.push(onSignal);
+    this.cleanUps.push(release);
     return interrupt.signal;
   }
 

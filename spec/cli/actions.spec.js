@@ -35,6 +35,18 @@ describe('craftwork: mending', () => {
     expect(await box.json('retry --all')).to.equal(1);
   });
 
+  it('takes a kept job, or one with no error, as the example of its group', async () => {
+    await box.plant('dead', { id: 'silent' });
+    expect(await box.json('delete --like silent --yes')).to.equal(1);
+
+    const pool = box.pool().job('fax', { maxFails: 1 }, () => Promise.reject(new Error('busy')));
+    await box.enqueuer().enqueueMany([{ name: 'fax', id: 'kept', keep: '1m' }, { name: 'fax' }]);
+    await pool.start();
+    await pool.drain();
+    expect(await box.json('delete --like kept --yes')).to.equal(2);
+    expect(await box.idsIn('dead')).to.have.length(4);
+  });
+
   it('does nothing in bulk for an example that is gone, or has no error, or an empty filter', async () => {
     expect((await box.run('delete --like nope --yes')).code).to.equal(1);
     expect((await box.run('delete --like later --yes')).stderr).to.include('has no error to match');

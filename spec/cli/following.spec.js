@@ -64,6 +64,26 @@ describe('craftwork: following jobs', () => {
     expect(await run.ended).to.include({ code: 0, stdout: 'tick\ntick\ndone\n' });
   });
 
+  it('follows a log that drops its oldest lines', async () => {
+    const held = gate();
+    await box.enqueuer().enqueue('export', {}, { id: 'e1', keep: '1m' });
+    const pool = box.pool().job('export', async (job) => {
+      await Promise.all(Array.from({ length: 1200 }, (_, row) => job.log(`row ${row}`)));
+      await held.wait();
+      await job.log('done');
+    });
+    await pool.start();
+    const before = await until(async () => {
+      const logs = await box.json('logs e1');
+      return logs.at(-1) === 'row 1199' && logs;
+    });
+    expect(before).to.not.include('row 0');
+    const run = box.start('logs e1 --follow --json');
+    await run.printed('row 1199');
+    held.open();
+    expect(jsonLines((await run.ended).stdout)).to.eql([...before, 'done']);
+  });
+
   it('says why a job has no log, or cannot be shown', async () => {
     await box.plant('scheduled', { id: 'plain' });
     expect((await box.run('logs plain')).stderr).to.include('was not enqueued with keep');

@@ -8,7 +8,13 @@ import { Failure } from '../exit.js';
 import { examples } from '../help.js';
 import { commandLine, noSuchJob, noteEmpty } from '../hints.js';
 import { count } from '../output/format.js';
-import { addSelectionFlags, describeFilter, filterOf, type Selection } from '../selection.js';
+import {
+  addSelectionFlags,
+  describeFilter,
+  filterOf,
+  pinpoint,
+  type Selection,
+} from '../selection.js';
 import type { Session } from '../session.js';
 
 interface Action {
@@ -26,7 +32,7 @@ interface BulkAction extends Action {
 
 const RETRY: BulkAction = {
   past: 'Retried',
-  perform: (client, id) => client.retryDeadJob(id),
+  perform: async (client, id) => client.retryDeadJob(await pinpoint(client, id)),
   performOnAll: (client, filter) => client.retryAllDeadJobs(filter),
   instead: { scheduled: 'run-now', retrying: 'run-now' },
 };
@@ -34,7 +40,7 @@ const RETRY: BulkAction = {
 const DELETE: BulkAction = {
   past: 'Deleted',
   perform: async (client, id) =>
-    (await client.deleteDeadJob(id)) ||
+    (await client.deleteDeadJob(await pinpoint(client, id))) ||
     (await client.deleteRetryJob(id)) ||
     client.deleteScheduledJob(id),
   performOnAll: (client, filter) => client.deleteAllDeadJobs(filter),

@@ -4,9 +4,10 @@ import { show } from '../../model/describe.js';
 import type { JobStatus } from '../../model/info.js';
 import { Failure } from '../exit.js';
 import { examples } from '../help.js';
-import { commandLine, noSuchJob } from '../hints.js';
+import { commandLine } from '../hints.js';
 import { count, number } from '../output/format.js';
 import { bold, dim, red, type Text } from '../output/text.js';
+import { findJob } from '../selection.js';
 import type { Session } from '../session.js';
 import { details, linesOf, moment, state } from '../views/details.js';
 
@@ -67,12 +68,6 @@ function describeJob(session: Session, job: JobStatus): Text[] {
   });
 }
 
-async function find(session: Session, id: string): Promise<JobStatus> {
-  const job = await session.client.findJob(id);
-  if (!job) throw await noSuchJob(session, id);
-  return job;
-}
-
 /** A log drops its oldest lines when it is full, so a position in it means nothing. */
 function linesAdded(before: string[], now: string[]): string[] {
   const dropped = before.findIndex((_, from) =>
@@ -84,7 +79,7 @@ function linesAdded(before: string[], now: string[]): string[] {
 async function logs(session: Session, id: string, { follow }: { follow?: boolean }): Promise<void> {
   let job = await session.client.job(id);
   if (!job) {
-    await find(session, id);
+    await findJob(session, id);
     throw new Failure(`The job ${show(id)} has no log, as it was not enqueued with keep.`);
   }
   if (!follow) {
@@ -115,7 +110,7 @@ export function addShow(program: Command, session: Session): void {
       ),
     )
     .action(async (id: string) => {
-      const job = await find(session, id);
+      const job = await findJob(session, id);
       session.report(job, () => describeJob(session, job));
     });
 

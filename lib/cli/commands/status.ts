@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Overview } from '../../index.js';
 import { examples } from '../help.js';
 import { commandLine, noteEmpty } from '../hints.js';
+import { number } from '../output/format.js';
 import { dim, type Text } from '../output/text.js';
 import type { Session } from '../session.js';
 import {
@@ -19,11 +20,12 @@ const ERROR_LINES = 5;
 const LEAST_QUEUE_LINES = 5;
 
 async function deadSection(session: Session): Promise<Text[]> {
-  const { groups } = await session.client.deadGroups();
+  const { groups, sampled, total } = await session.client.deadGroups();
   if (!groups[0]) return [];
   const size = { width: session.out.width, height: ERROR_LINES };
   return [
     ...shortTable(groups, ERROR_COLUMNS, size, commandLine(session, 'errors')),
+    ...(sampled < total ? [dim(`These counts are of the newest ${number(sampled)}.`)] : []),
     dim(`To retry a group: ${commandLine(session, 'retry --like', groups[0].exampleId)}`),
   ];
 }

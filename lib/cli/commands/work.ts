@@ -7,6 +7,8 @@ import { loadPool } from '../work/load.js';
 import { runPool } from '../work/run.js';
 import { Supervisor } from '../work/supervisor.js';
 
+const STOPPING = 'Stopping once running jobs have finished. A second signal aborts them.';
+
 /** The module makes its own pool, so flags can reach it only as the variables that it may read. */
 function passOnFlags({ flags, io }: Session): void {
   const { sentinel, master, cluster, tlsCa, tlsCert, tlsKey, redisTimeout } = flags;
@@ -46,7 +48,10 @@ export function addWork(program: Command, session: Session): void {
     .action(async (module: string, { processes }: { processes?: number }) => {
       passOnFlags(session);
       const assignment = { module, namespace: session.flags.namespace };
-      if (processes === undefined) await runPool(session, await loadPool(assignment));
-      else session.exitCode = await new Supervisor(session, assignment).run(processes);
+      const pool = processes === undefined ? await loadPool(assignment) : undefined;
+      // Not before the module has loaded: until then a signal should just end the process.
+      session.catchInterrupt().addEventListener('abort', () => session.note(STOPPING));
+      if (pool) await runPool(session, pool);
+      else session.exitCode = await new Supervisor(session, assignment).run(processes ?? 1);
     });
 }
