@@ -4,7 +4,6 @@ import type { EnqueueOptions, UniqueKey } from './model/enqueue-options.js';
 import type { ArgsAnd, EnqueuedJob, JobMap, JobName, ScheduledJob } from './model/job.js';
 import { boolean, callable, integer, readOptions } from './model/options.js';
 import type { EnqueueMiddleware, JobRequest } from './model/request.js';
-import type { Sink } from './model/write.js';
 import { Producer } from './producer.js';
 import { Connection } from './store/connection.js';
 import { Outbox } from './store/outbox.js';
@@ -29,7 +28,8 @@ export interface EnqueuerOptions extends ConnectionOptions {
   waitForReplicas?: number;
 }
 
-const ENQUEUER_OPTIONS = {
+/** @internal */
+export const ENQUEUER_OPTIONS = {
   ...CONNECTION_OPTIONS,
   maxJobBytes: integer(1, 256 * 1024 * 1024),
   wholeSeconds: boolean,
@@ -42,20 +42,24 @@ type WithoutId = EnqueueOptions & { id?: undefined };
 /** Puts jobs in Redis. Enqueues of one tick share one write, and keep their order. */
 export class Enqueuer<Jobs extends JobMap<Jobs> = Record<string, object>> {
   private readonly layers: EnqueueMiddleware[] = [];
-  private readonly connection: Connection;
+  private readonly connection: Connection | undefined;
   private readonly producer: Producer;
 
   constructor(options?: EnqueuerOptions);
-  /** @internal `sink` takes the place of Redis. */
-  constructor(options: EnqueuerOptions | undefined, sink: Sink);
-  constructor(given?: EnqueuerOptions, sink?: Sink) {
+  /** @internal For a producer that needs no Redis. */
+  constructor(options: undefined, produce: (middleware: EnqueueMiddleware[]) => Producer);
+  constructor(given?: EnqueuerOptions, produce?: (middleware: EnqueueMiddleware[]) => Producer) {
+    if (produce) {
+      this.producer = produce(this.layers);
+      return;
+    }
     const options = readOptions('Enqueuer', given, ENQUEUER_OPTIONS);
     const settings = connectionSettings(options);
     // WAIT blocks its connection, which must then not be one that the caller uses.
     if (options.waitForReplicas) settings.target = settingsOf(settings.target);
     this.connection = new Connection(settings);
     this.producer = new Producer(
-      sink ?? new Outbox(this.connection, options),
+      new Outbox(this.connection, options),
       { prefix: settings.prefix, maxJobBytes: options.maxJobBytes ?? DEFAULT_MAX_JOB_BYTES },
       this.layers,
     );
@@ -198,7 +202,7 @@ export class Enqueuer<Jobs extends JobMap<Jobs> = Record<string, object>> {
   /** Resolves after every pending enqueue has settled. A client that was passed in stays open. */
   async close(): Promise<void> {
     await this.producer.close();
-    this.connection.close();
+    this.connection?.close();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

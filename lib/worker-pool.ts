@@ -78,7 +78,8 @@ type PeriodicParameters<A> =
 export class WorkerPool<Context = Args, Jobs extends JobMap<Jobs> = Record<string, object>> {
   /** @internal */
   readonly registry: Registry;
-  private readonly settings: ConnectionSettings;
+  /** @internal */
+  readonly settings: ConnectionSettings;
   private readonly options: ShiftOptions & { shutdownTimeout: number };
   private readonly events: Events;
   private current: { shift: Shift; started: Promise<void>; stopped?: Promise<void> } | undefined;

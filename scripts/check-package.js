@@ -62,6 +62,11 @@ function checkRunsJobs(app, program) {
   assert.equal(waiting(), 0);
 }
 
+function checkTestingKit(app) {
+  const { stdout } = exec(app, process.execPath, 'testing.cjs');
+  assert.equal(stdout, 'ran a job from the fake\nran a job from the test\n');
+}
+
 function checkDeclarations(app) {
   const files = ['types.mts', 'types.cts'];
   for (const file of files) fs.copyFileSync(join(app, 'types.ts'), join(app, file));
@@ -87,6 +92,7 @@ for (const [kind, source] of Object.entries(sources)) {
     'runs jobs by require': () => checkRunsJobs(app, join(app, 'require.cjs')),
     'runs jobs in an ESM bundle': () => checkRunsJobs(app, bundle(app, 'import.mjs', 'esm')),
     'runs jobs in a CommonJS bundle': () => checkRunsJobs(app, bundle(app, 'require.cjs', 'cjs')),
+    'runs jobs with its testing kit': () => checkTestingKit(app),
     'has declarations that compile': () => checkDeclarations(app),
   };
   for (const [claim, check] of Object.entries(checks)) {

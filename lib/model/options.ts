@@ -23,7 +23,7 @@ export function editDistance(from: string, to: string): number {
   return row[to.length] ?? 0;
 }
 
-function suggest(word: string, choices: readonly string[]): string {
+export function suggest(word: string, choices: readonly string[]): string {
   const distance = (choice: string): number =>
     editDistance(word.slice(0, 50).toLowerCase(), choice.toLowerCase());
   const [nearest] = choices.toSorted((a, b) => distance(a) - distance(b));

@@ -66,7 +66,7 @@ export function rangeOf({ page = 1, pageSize = 20 }: Checked<typeof PAGING>): {
   return { skip: (page - 1) * pageSize, take: pageSize };
 }
 
-function abortSignal(value: unknown, label: string): AbortSignal {
+export function abortSignal(value: unknown, label: string): AbortSignal {
   if (value instanceof AbortSignal) return value;
   throw invalid(`${label} must be an AbortSignal, not ${kindOf(value)}.`);
 }

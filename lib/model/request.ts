@@ -157,6 +157,7 @@ export interface JobWrite extends Write {
   id: string;
   name: string;
   args: unknown;
+  options: CheckedOptions | undefined;
 }
 
 export function encodeDraft(draft: Draft, encoding: Encoding, ties?: Ties): JobWrite {
@@ -180,5 +181,5 @@ export function encodeDraft(draft: Draft, encoding: Encoding, ties?: Ties): JobW
           joins: ties?.parentId && ties.flow,
         }
       : { op: 'push', name };
-  return { label, record, operation, id, name, args };
+  return { label, record, operation, id, name, args, options };
 }

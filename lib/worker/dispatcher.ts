@@ -6,6 +6,7 @@ import { exchange, type ExchangeReply } from '../store/exchange.js';
 import { join, type Registration } from '../store/membership.js';
 import { RETURNED } from './fate.js';
 import { suspectAt } from './job-type.js';
+import type { Herald } from './herald.js';
 import { Ledger } from './ledger.js';
 import { Picker } from './picker.js';
 import { Run, type RunHost } from './run.js';
@@ -29,7 +30,7 @@ export class Dispatcher {
   claimed = 0;
   private readonly ledger = new Ledger();
   private readonly picker: Picker;
-  private readonly host: RunHost;
+  private readonly host: RunHost & { herald: Herald };
   private readonly suspectAt: Record<string, number> | undefined;
   private state: 'new' | 'claiming' | 'finishing' | 'closed' = 'new';
   private seq = 0;
@@ -47,7 +48,7 @@ export class Dispatcher {
   constructor(
     private readonly connection: Connection,
     private readonly self: Registration,
-    services: Omit<RunHost, 'onNote' | 'onEnd'>,
+    services: Omit<Dispatcher['host'], 'onNote' | 'onEnd'>,
     private readonly options: DispatcherOptions,
     private readonly onFailure: LoopFailure,
   ) {

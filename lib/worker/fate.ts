@@ -113,7 +113,9 @@ export function fateOfReturn(attempt: Attempt, value: unknown, events: Events): 
 export function fateOfThrow(attempt: Attempt, error: unknown, events: Events): Fate {
   const imposed = imposedFate(attempt, events);
   if (imposed) return imposed;
-  if (is(error, Snooze)) return { outcome: { to: 'scheduled', delay: error.delayMs } };
+  if (is(error, Snooze))
+    return { outcome: { to: 'scheduled', delay: error.delayMs }, value: error };
   if (is(error, SchemaMismatch)) return refusal(attempt.job, error);
-  return attempt.abortReason && !is(error, FatalError) ? RETURNED : failure(attempt, error, events);
+  if (attempt.abortReason && !is(error, FatalError)) return { ...RETURNED, value: error };
+  return failure(attempt, error, events);
 }

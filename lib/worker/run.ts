@@ -23,7 +23,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export interface RunHost {
   registry: Registry;
   producer: Producer;
-  herald: Herald;
+  herald: Pick<Herald, 'events' | 'logger' | 'nowMs' | 'started' | 'progressed'>;
   /** The run has something in its notebook. */
   onNote(run: Run): void;
   /** Called once for each run. */
@@ -169,7 +169,7 @@ export class Run implements JobHost, Attempt {
       this.record;
     const leftMs = deadlineMs === undefined ? Infinity : deadlineMs - this.host.herald.nowMs;
     const ms = Math.min(timeoutMs, leftMs);
-    if (ms > LONGEST_TIMER_MS) return;
+    if (ms > LONGEST_TIMER_MS || this.abortReason) return;
     const reason = (): CraftworkError =>
       deadlineMs !== undefined && ms === leftMs
         ? deadlinePassed(deadlineMs)

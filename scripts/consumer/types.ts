@@ -1,8 +1,11 @@
 import { Enqueuer, WorkerPool } from 'craftwork';
+import { FakeEnqueuer } from 'craftwork/testing';
 
 interface Jobs {
   greet: { from: string };
 }
+
+new FakeEnqueuer<Jobs>() satisfies Enqueuer<Jobs>;
 
 class Context {
   greeting = 'Hello';

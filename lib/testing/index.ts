@@ -1,0 +1,3 @@
+export type { FakeJob, FakeWorkflow } from './entry.js';
+export { FakeEnqueuer, type FakeEnqueuerOptions } from './fake-enqueuer.js';
+export { runJob, type RunJobOptions } from './run-job.js';
