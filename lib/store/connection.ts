@@ -163,7 +163,7 @@ export class Connection {
     const { passing, inDoubt } = diagnose(error);
     call.inDoubt ||= inDoubt;
     call.lastError = scrub(error);
-    if (isReadOnly(call.lastError)) link.seekMaster();
+    if (isReadOnly(call.lastError)) link.reconnect();
     // One that is passing is sent again at the next tick.
     if (!passing) this.refuse(call, call.lastError);
   }

@@ -3,7 +3,8 @@ import { type Cluster, Command, type Redis } from 'ioredis';
 import { scrub } from './failure.js';
 import { createClient, type RedisClient, type Target } from './redis-option.js';
 
-const SEEK_MASTER_EVERY_MS = 1000;
+/** A new socket gets this long, so that a slow handshake is not cut short again and again. */
+const LEAST_BETWEEN_DROPS_MS = 1500;
 
 export interface LinkEvents {
   ready(): void;
@@ -19,7 +20,7 @@ export class Link {
   private readonly owned: boolean;
   private readonly listeners: [event: string, listener: (error: unknown) => void][];
   private readonly slot: number;
-  private soughtMasterAt = -Infinity;
+  private droppedAt = -Infinity;
 
   constructor(target: Target, prefix: string, events: LinkEvents) {
     this.slot = new Command('get', [prefix]).getSlot();
@@ -35,7 +36,7 @@ export class Link {
     const onError = (error: unknown): void => {
       // ioredis would carry on, in database 0.
       const { command } = Object(error) as { command?: { name: string } };
-      if (command?.name === 'select') this.reconnect();
+      if (command?.name === 'select' && this.owned) this.client.disconnect(true);
       events.error((this.lastError = scrub(error)));
     };
     this.listeners = [
@@ -74,10 +75,12 @@ export class Link {
       this.client.connect().catch(() => {});
   }
 
-  /** Drops a socket that has gone silent. A caller's is not ours to drop. */
+  /** Drops a socket that has gone silent or leads to a replica. A caller's is not ours to drop. */
   reconnect(): void {
     const { client } = this;
     if (!/^(ready|connect)$/.test(client.status)) return;
+    if (performance.now() - this.droppedAt < LEAST_BETWEEN_DROPS_MS) return;
+    this.droppedAt = performance.now();
     if (client.isCluster && this.isReady) {
       // The other nodes stay, since the ones that we were first given may all be gone. If this
       // one has been replaced they say so, and ioredis then drops it from any client.
@@ -86,13 +89,6 @@ export class Link {
     } else if (this.owned) {
       client.disconnect(true);
     }
-  }
-
-  /** The socket leads to a replica. After a failover, the same address may lead to the master. */
-  seekMaster(): void {
-    if (performance.now() - this.soughtMasterAt < SEEK_MASTER_EVERY_MS) return;
-    this.soughtMasterAt = performance.now();
-    this.reconnect();
   }
 
   close(): void {

@@ -41,14 +41,12 @@ export function startReaper(box, options) {
 
 export const poolIds = (box) => box.redis.smembers(box.key('worker_pools'));
 
-async function lastBeatMs(box, pool) {
-  const beat = await box.redis.hgetall(box.key(`worker_pools:${pool}`));
-  return beat.heartbeat_at * 1000 + Number(beat.heartbeat_ms);
-}
+const msOf = (heartbeat) => heartbeat.heartbeat_at * 1000 + Number(heartbeat.heartbeat_ms);
 
 /** Resolves once a pool has sent a heartbeat later than `ms`, on Redis's clock. */
 export function untilBeatAfter(box, pool, ms) {
-  return until(async () => (await lastBeatMs(box, pool)) > ms, { interval: 20 });
+  const key = box.key(`worker_pools:${pool}`);
+  return until(async () => msOf(await box.redis.hgetall(key)) > ms, { interval: 20 });
 }
 
 /**
@@ -113,13 +111,14 @@ export async function expectAnswersHeld(traffic, { pool, runs }) {
 /** Starts a pool here, blocks this very thread, and checks that heartbeats went on meanwhile. */
 export async function expectBeatWhileBlocked(box, options) {
   const { pool } = await startPool(box, 'work', { deadAfter: 250, ...options });
-  const [id] = await poolIds(box);
+  const key = box.key(`worker_pools:${(await poolIds(box))[0]}`);
   await until(async () => {
-    const before = await redisNow(box);
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 400);
-    // The main thread can only have beaten at the edges of this stretch.
-    const beatMs = await lastBeatMs(box, id);
-    return beatMs > before + 200 && beatMs < before + 400;
+    // The pop holds the read back until this thread has been blocked for a while.
+    const read = box.redis.pipeline().blpop(box.key('empty'), 0.3).hgetall(key).exec();
+    const blockedAt = Date.now();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+    const [, [, heartbeat]] = await read;
+    return msOf(heartbeat) > blockedAt + 150 && msOf(heartbeat) < blockedAt + 500;
   });
   await pool.stop();
   expect(box.logger.messages()).to.deep.equal([]);

@@ -47,6 +47,8 @@ describe('Redis Sentinel, with ACL users and TLS', function () {
 
   it('stores a job once, and reports MAYBE_STORED, if too few replicas confirm it', async () => {
     const enqueuer = box.enqueuer({ waitForReplicas: 2, commandTimeout: 1000 });
+    // On a busy machine, the first try's time can go on connecting.
+    await rejection(enqueuer.enqueue('other'));
     const error = await rejection(enqueuer.enqueue('work'));
     expect(error.code).to.equal('MAYBE_STORED');
     expect(error.message).to.match(/[01] of 2 replicas confirmed the write/);
