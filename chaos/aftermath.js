@@ -1,10 +1,8 @@
 // What Redis holds once the faults are over.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { NAMESPACE, WORKERS } from './settings.js';
+import { NAMESPACE, STUCK_MS, WORKERS } from './settings.js';
 
 const PREFIX = `${NAMESPACE}:`;
-/** With no job ending for this long, the rest never will, and the checks say which they are. */
-const STUCK_MS = 30_000;
 
 // One script, so that no job slips between two looks. Cron never ends, and is left out.
 const WORK_LEFT = `

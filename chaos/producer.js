@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { STUCK_MS } from './settings.js';
 import { orders } from './workload.js';
 
 const TICK_MS = 20;
@@ -12,16 +13,21 @@ const JOBS_PER_FAULT = 1000;
 export async function produce({ enqueuer, journal }, { size, random, faults, operator }) {
   const mix = orders(random);
   const unanswered = new Set();
-  let [acknowledged, struck] = [0, 0];
+  let [acknowledged, struck, progressAt] = [0, 0, Date.now()];
 
   async function place({ ticket, send, cancel }) {
     const { status, id } = await journal.enqueue(ticket, () => send(enqueuer));
     if (status !== 'stored') return;
     acknowledged += ticket.jobs?.length ?? 1;
+    progressAt = Date.now();
     if (cancel) operator.cancel(ticket.tag, id);
   }
 
   while (acknowledged < size) {
+    if (Date.now() - progressAt > STUCK_MS) {
+      journal.write('trouble', { message: `The producer is stuck after ${acknowledged} jobs.` });
+      break;
+    }
     if (acknowledged > (struck + 0.5) * JOBS_PER_FAULT) {
       faults.strike();
       struck++;
