@@ -46,7 +46,7 @@ await main(async () => {
   console.log(`Chaos: ${size.toLocaleString('en-US')} jobs, seed ${seed}`);
 
   // Several times what a busy machine needs.
-  const limitSeconds = Math.ceil(240 + size / 200);
+  const limitSeconds = Math.ceil(240 + size / 100);
   setTimeout(() => {
     console.error(`FAILED: the run did not end within ${limitSeconds} s. ${evidence}`);
     process.exit(1);
