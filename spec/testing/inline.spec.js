@@ -132,6 +132,12 @@ describe('the inline mode', () => {
     expect(ids).to.deep.equal(['done', undefined, undefined]);
   });
 
+  it('does not run a job that is past its deadline', async () => {
+    const late = enqueuer.enqueue('a', {}, { deadline: new Date(1) });
+    await expectRefusal(late, 'has passed', 'DEADLINE_PASSED');
+    expect(ran).to.deep.equal([]);
+  });
+
   it('holds a chain at a delayed step until flush()', async () => {
     await enqueuer.chain([{ name: 'a' }, { name: 'b', delay: '1h' }, { name: 'a' }]);
     expect(ran).to.deep.equal(['a']);
