@@ -18,7 +18,8 @@ function checkHost(request: Request, allowedHosts: string[]): void {
   throw new Refusal(
     403,
     'FOREIGN_HOST',
-    `The host ${show(hostOf(request))} is not known here. If it is yours, add it to allowedHosts.`,
+    `The host ${show(hostOf(request))} is not known here. If it is yours, name it in ` +
+      'allowedHosts, or with --allow-host.',
   );
 }
 

@@ -124,7 +124,8 @@ function startWorkflows(enqueuer) {
 /** Resolves to the function that closes it. */
 export async function openShop(options) {
   const [client, enqueuer] = [new Client(options), new Enqueuer(options)];
-  const pools = makePools(options);
+  // The failures are on purpose, and would scroll the dashboard's address off the screen.
+  const pools = makePools({ ...options, logger: { warn() {}, error() {} } });
   await client.pause('rebuild_search_index');
   await enqueuer.enqueueMany(backlog());
   await startWorkflows(enqueuer);

@@ -59,6 +59,18 @@ describe('the lists of the dashboard', () => {
     expect(await selection(page).count()).to.equal(0);
   });
 
+  it('takes a double click as one click, though the next row moves under it', async () => {
+    await plant(box, 'dead', numbered(2));
+    const page = await open(`${url}/#/dead`);
+    await button(rows(page).first(), 'Retry').click();
+    await hasRows(page, 1);
+    await page.mouse.down({ clickCount: 2 });
+    await page.mouse.up({ clickCount: 2 });
+    await button(rows(page), 'Delete').click();
+    await shows(page.getByRole('dialog'), 'send job-0.');
+    expect(idsOf(await box.jobsIn('dead'))).to.eql(['job-0.']);
+  });
+
   it('asks before it deletes, and says if a selected job had gone', async () => {
     await plant(box, 'dead', numbered(3));
     const page = await open(`${url}/#/dead`);

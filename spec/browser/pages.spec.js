@@ -21,9 +21,9 @@ describe('the pages of the dashboard', () => {
     await (await workOff(pool)).stop();
 
     const page = await open(url);
-    for (const [range, step] of Object.entries({ Hour: '1m', Day: '15m', Week: '1h' })) {
+    for (const [range, span] of Object.entries({ Hour: '1h', Day: '1d', Week: '7d' })) {
       await button(page, range).click();
-      await shows(card(page, 'Throughput'), `2 succeeded, a bar per ${step}`);
+      await shows(card(page, 'Throughput'), `2 succeeded in ${span}`);
       await shows(card(page, 'Failures'), '1 failed');
     }
     const hasRedPixels = (canvas) => {
@@ -32,6 +32,12 @@ describe('the pages of the dashboard', () => {
     };
     await until(() => card(page, 'Failures').locator('canvas').evaluate(hasRedPixels));
     await shows(card(page, 'Why jobs died'), "reading 'length'");
+  });
+
+  it('says on the overview what needs attention', async () => {
+    await box.enqueuer().enqueue('orphan');
+    const page = await open(url);
+    await shows(page.getByLabel('Needs attention'), /^problem\s+.*no pool handles: "orphan"/);
   });
 
   it('follows a job from its check-in, progress and log to its result', async () => {

@@ -44,8 +44,10 @@ export const ACTIONS_BY_STATE: Record<JobStatus['state'], JobAction[]> = {
 export async function actOn(jobs: JobReference[], action: JobAction): Promise<JobReference[]> {
   const { label, past, warning } = action;
   const verb = `${label} ${plural(jobs.length, 'job')}`;
-  if (warning && !(await ask({ title: `${verb}?`, detail: warning, verb, isDangerous: true }))) {
-    return [];
+  if (warning) {
+    const named = jobs.slice(0, 3).map(({ name = '', id }) => shorten(`${name} ${id}`, 100));
+    const detail = `${warning}\n\n${named.join('\n')}${jobs.length > 3 ? '\n…' : ''}`;
+    if (!(await ask({ title: `${verb}?`, detail, verb, isDangerous: true }))) return [];
   }
 
   const settled: JobReference[] = [];

@@ -33,7 +33,10 @@ export function QueuesPage(): VNode {
       <Card>
         <div class="toolbar">
           <Search label="Search by name" />
-          {orderControl}
+          <div class="row">
+            <span class="muted">Sort by</span>
+            {orderControl}
+          </div>
         </div>
         <QueueTable
           queues={slicePage(queues, pageOf(here))}

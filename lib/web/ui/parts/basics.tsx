@@ -110,8 +110,12 @@ interface ActionProps extends Parent {
 /** A button that changes something. A read-only dashboard has none. */
 export function Action({ run, isDangerous, children }: ActionProps): VNode | null {
   if (useOverview().readOnly) return null;
+  // By the second click of a double click, the next row may have moved into this place.
+  const onClick = ({ detail }: MouseEvent): void => {
+    if (detail < 2) void run();
+  };
   return (
-    <button type="button" class={isDangerous ? 'danger' : undefined} onClick={() => void run()}>
+    <button type="button" class={isDangerous ? 'danger' : undefined} onClick={onClick}>
       {children}
     </button>
   );

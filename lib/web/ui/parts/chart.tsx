@@ -98,8 +98,8 @@ export function Chart({ title, history: { points, stepMs }, field }: Props): VNo
   const point = hovered === undefined ? undefined : points[hovered];
   const total = points.reduce((sum, it) => sum + it[field], 0);
   const caption = point
-    ? `${field}, ${WEEKDAY.format(Date.parse(point.at))} ${CLOCK.format(Date.parse(point.at))}`
-    : `${field}, a bar per ${span(stepMs)}`;
+    ? `${field} in ${span(stepMs)} from ${WEEKDAY.format(Date.parse(point.at))} ${CLOCK.format(Date.parse(point.at))}`
+    : `${field} in ${span(stepMs * points.length)}`;
   const summary = (
     <span class="muted">
       <strong class="figure">{number(point ? point[field] : total)}</strong> {caption}

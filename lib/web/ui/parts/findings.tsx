@@ -1,33 +1,23 @@
 import type { VNode } from 'preact';
 import { useLive } from '../core/live.js';
 import type { Findings } from '../core/types.js';
-import { Badge, Notice } from './basics.js';
+import { Badge } from './basics.js';
 
-/** What `craftwork doctor` would say. Warnings are folded away, since many stand for months. */
-export function Diagnosis(): VNode {
+/** What `craftwork doctor` would object to, problems first. */
+export function Diagnosis(): VNode | null {
   const { data = [] } = useLive<Findings>('/findings', 15_000);
-  const problems = data.filter(({ status }) => status === 'problem');
-  const warnings = data.filter(({ status }) => status === 'warning');
+  const findings = ['problem', 'warning'].flatMap((status) =>
+    data.filter((finding) => finding.status === status),
+  );
+  if (findings.length === 0) return null;
   return (
-    <>
-      {problems.map(({ message }) => (
-        <Notice key={message} tone="bad">
+    <ul class="card findings" aria-label="Needs attention">
+      {findings.map(({ check, status, message }) => (
+        <li key={check}>
+          <Badge tone={status === 'problem' ? 'bad' : 'warn'}>{status}</Badge>
           {message}
-        </Notice>
+        </li>
       ))}
-      {warnings.length > 0 && (
-        <details class="card warnings">
-          <summary>
-            <Badge tone="warn">
-              {warnings.length > 1 ? `${warnings.length} warnings` : 'warning'}
-            </Badge>
-            <span class="muted">{[...new Set(warnings.map(({ check }) => check))].join(', ')}</span>
-          </summary>
-          {warnings.map(({ message }) => (
-            <p key={message}>{message}</p>
-          ))}
-        </details>
-      )}
-    </>
+    </ul>
   );
 }
