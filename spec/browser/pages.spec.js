@@ -1,8 +1,13 @@
 import { expect } from 'chai';
-import { FatalError } from 'craftwork';
-import { workOff } from '../support/facts.js';
 import { gate, sandbox, until } from '../support/index.js';
-import { BIG, plant, plantGoPool, serve } from '../web/support.js';
+import {
+  BIG,
+  countSomeAttempts,
+  halfDoneBatch,
+  plant,
+  plantGoPool,
+  serve,
+} from '../web/support.js';
 import { answer, button, main, open, row, shows } from './support.js';
 
 describe('the pages of the dashboard', () => {
@@ -15,11 +20,7 @@ describe('the pages of the dashboard', () => {
   const card = (page, name) => page.getByRole('region', { name, exact: true });
 
   it('draws throughput and failures for an hour, a day and a week', async () => {
-    const pool = box.pool().job('a', { maxFails: 1 }, ({ args }) => args.ok.length);
-    const jobs = [{ ok: '' }, { ok: '' }, {}].map((args) => ({ name: 'a', args }));
-    await box.enqueuer().enqueueMany(jobs);
-    await (await workOff(pool)).stop();
-
+    await countSomeAttempts(box);
     const page = await open(url);
     for (const [range, span] of Object.entries({ Hour: '1h', Day: '1d', Week: '7d' })) {
       await button(page, range).click();
@@ -63,15 +64,7 @@ describe('the pages of the dashboard', () => {
   });
 
   it("shows a workflow's progress, and leads to its failed members", async () => {
-    await box.enqueuer().batch([{ name: 'ok' }, { name: 'bad' }, { name: 'unhandled' }]);
-    const fail = () => Promise.reject(new FatalError('no good'));
-    await workOff(
-      box
-        .pool()
-        .job('ok', () => {})
-        .job('bad', fail),
-    );
-
+    await halfDoneBatch(box);
     const page = await open(`${url}/#/workflows`);
     await row(page, '1 of 3').getByRole('link').click();
     await row(page, 'no good').getByRole('link').click();

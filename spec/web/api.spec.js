@@ -1,14 +1,13 @@
 import { once } from 'node:events';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { expect } from 'chai';
-import { FatalError } from 'craftwork';
 import { ENQUEUE_OPTIONS, PLACEMENT } from '#lib/model/enqueue-options.js';
 import { createApp } from '#lib/web/app.js';
 import { readSettings } from '#lib/web/settings.js';
 import { times, workOff } from '../support/facts.js';
 import { gate, sandbox, until } from '../support/index.js';
 import { OPENAPI } from './contract.js';
-import { BIG, DIED_AT, idsOf, plant, serve } from './support.js';
+import { BIG, DIED_AT, halfDoneBatch, idsOf, plant, serve } from './support.js';
 
 describe('the HTTP API', () => {
   let box, web;
@@ -175,16 +174,7 @@ describe('the HTTP API', () => {
   });
 
   it('lists workflows, names their failed members, and cancels one', async () => {
-    const enqueuer = box.enqueuer();
-    const batch = await enqueuer.batch([{ name: 'ok' }, { name: 'bad' }, { name: 'unhandled' }]);
-    const fail = () => Promise.reject(new FatalError('no good'));
-    await workOff(
-      box
-        .pool()
-        .job('ok', () => {})
-        .job('bad', fail),
-    );
-
+    const batch = await halfDoneBatch(box);
     expect(idsOf((await get('/workflows?pageSize=5')).workflows)).to.eql([batch.id]);
     const workflow = await get(`/workflows/${batch.id}`);
     expect(workflow).to.include({

@@ -1,8 +1,7 @@
 import { expect } from 'chai';
 import { register } from 'prom-client';
-import { workOff } from '../support/facts.js';
 import { gate, sandbox, until } from '../support/index.js';
-import { plant, record, serve } from './support.js';
+import { countSomeAttempts, plant, record, serve } from './support.js';
 
 const SAMPLE = /^(\w+(?:\{(?:\w+="(?:[^"\\\n]|\\[\\"n])*",?)+\})?) (\d[\d.e+-]*)$/;
 
@@ -45,11 +44,7 @@ describe('/metrics', () => {
   });
 
   it('counts attempts, failures and deaths, in a histogram that adds up', async () => {
-    const pool = box.pool().job('a', { maxFails: 1 }, ({ args }) => args.ok.length);
-    const jobs = [{ ok: '' }, { ok: '' }, {}].map((args) => ({ name: 'a', args }));
-    await box.enqueuer().enqueueMany(jobs);
-    await (await workOff(pool)).stop();
-
+    await countSomeAttempts(box);
     const samples = await scrape(web);
     expect(samples).to.include({
       'craftwork_jobs_processed_total{name="a"}': 3,

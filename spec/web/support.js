@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { FatalError } from 'craftwork';
 import { createDashboard } from 'craftwork/web';
+import { workOff } from '../support/facts.js';
 import { cleanUp } from '../support/index.js';
 import { checkAgainstContract } from './contract.js';
 
@@ -80,6 +82,24 @@ export async function plantGoPool(box, args) {
     ...{ checkin: 'row 5', checkin_at: DIED_AT + 1 },
   });
   return Number(now);
+}
+
+/** A batch of which one member has succeeded, one is dead and one waits. */
+export async function halfDoneBatch(box) {
+  const batch = await box
+    .enqueuer()
+    .batch([{ name: 'ok' }, { name: 'bad' }, { name: 'unhandled' }]);
+  const pool = box.pool().job('ok', () => {});
+  await workOff(pool.job('bad', () => Promise.reject(new FatalError('no good'))));
+  return batch;
+}
+
+/** Has a pool count two successes and one death under the name `a`. */
+export async function countSomeAttempts(box) {
+  const pool = box.pool().job('a', { maxFails: 1 }, ({ args }) => args.ok.length);
+  const jobs = [{ ok: '' }, { ok: '' }, {}].map((args) => ({ name: 'a', args }));
+  await box.enqueuer().enqueueMany(jobs);
+  await (await workOff(pool)).stop();
 }
 
 export const idsOf = (jobs) => jobs.map(({ id }) => id);
