@@ -1,6 +1,7 @@
 import { Loop } from './loop.js';
 import type { Connection } from './store/connection.js';
 import { findSilentPools, reap, type Registration, type SilentPool } from './store/membership.js';
+import { mendLines } from './store/queues.js';
 import { members } from './store/sets.js';
 import { auditLocks, takeTurn } from './store/upkeep.js';
 
@@ -75,6 +76,9 @@ export function lockRepairer(connection: Connection, self: Registration): Loop {
     if (await takeTurn(connection, 'lock_repair', self.pool, Math.ceil(self.deadAfterMs * 0.9))) {
       for (const name of await auditLocks(connection, true)) {
         connection.settings.logger.warn({ name }, `Repaired the lock counters of "${name}".`);
+      }
+      for (const name of await mendLines(connection)) {
+        connection.settings.logger.warn({ name }, `Repaired the per-key counts of "${name}".`);
       }
     }
     return self.deadAfterMs;

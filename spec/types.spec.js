@@ -3,8 +3,10 @@ import { expect } from 'chai';
 import ts from 'typescript';
 
 describe('the types', () => {
-  it('check names and args against the Jobs map on both sides, and work without one', () => {
-    const fixture = fileURLToPath(new URL('fixtures/types.ts', import.meta.url));
+  it('check names and args against the Jobs map or a schema, and say what can be null', () => {
+    const fixtures = ['types.ts', 'control-types.ts'].map((name) =>
+      fileURLToPath(new URL(`fixtures/${name}`, import.meta.url)),
+    );
     const options = {
       strict: true,
       module: ts.ModuleKind.NodeNext,
@@ -12,12 +14,13 @@ describe('the types', () => {
       types: ['node'],
     };
     const host = ts.createCompilerHost(options);
-    const program = ts.createProgram([fixture], options, host);
-    const file = program.getSourceFile(fixture);
-    const errors = [
-      ...program.getSyntacticDiagnostics(file),
-      ...program.getSemanticDiagnostics(file),
-    ];
+    const program = ts.createProgram(fixtures, options, host);
+    const errors = fixtures
+      .map((fixture) => program.getSourceFile(fixture))
+      .flatMap((file) => [
+        ...program.getSyntacticDiagnostics(file),
+        ...program.getSemanticDiagnostics(file),
+      ]);
     expect(ts.formatDiagnostics(errors, host)).to.equal('');
   }).timeout(60_000);
 });

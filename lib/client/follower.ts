@@ -89,20 +89,21 @@ export class Follower {
     const { connection } = this;
     const id = newId();
     const ask = (): Promise<void> => askForEvents(connection, id, 3 * RECHECK_MS);
-    await ask();
-
     const loop = new Loop('subscription', () => ask().then(() => RECHECK_MS));
-    let onListening = (): void => {};
+    let settle: (isListening: boolean) => void = () => {};
+    const listening = new Promise<boolean>((resolve) => (settle = resolve));
+
     const leave = this.open().subscribe('events', {
       message: (text) => decodeEvents(text).forEach((event) => void this.deliver(listener, event)),
       listening: () => {
-        onListening();
+        settle(true);
         // Redis may have been emptied while the socket was down.
         loop.wake();
       },
     });
     const unsubscribe = async (): Promise<void> => {
       if (!this.endings.delete(unsubscribe)) return;
+      settle(false);
       leave();
       await loop.stop();
       // If this fails, the wish lapses.
@@ -111,16 +112,20 @@ export class Follower {
     this.endings.add(unsubscribe);
     loop.start(() => this.subscriber?.reconnect());
 
-    const isListening = await new Promise<boolean>((resolve) => {
-      const timer = setTimeout(resolve, connection.settings.timeoutMs, false);
-      onListening = (): void => {
-        clearTimeout(timer);
-        resolve(true);
-      };
-    });
-    if (isListening) return unsubscribe;
-    await unsubscribe();
-    throw new CraftworkError('REDIS_UNAVAILABLE', 'Redis did not confirm the subscription.');
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      await ask();
+      timer = setTimeout(settle, connection.settings.timeoutMs, false);
+      const isListening = await listening;
+      if (this.isClosed) throw closed();
+      if (isListening) return unsubscribe;
+      throw new CraftworkError('REDIS_UNAVAILABLE', 'Redis did not confirm the subscription.');
+    } catch (error) {
+      void unsubscribe();
+      throw error;
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   async close(): Promise<void> {

@@ -6,4 +6,4 @@
 local place = use('places')(request.where)
 local entries, cursor = use('filters').find(place, request)
 if not entries[1] then return { cursor } end
-return { cursor, use('filters').as_shown(entries[1], place), entries[1].score or '' }
+return { cursor, use('filters').as_shown(entries[1].raw, place.state), entries[1].score or '' }

@@ -3,5 +3,5 @@
 -- request: cursor
 -- reply: {next cursor, {keys}}, which ends at once where SCAN is forbidden
 
-local page = redis.pcall('SCAN', request.cursor, 'MATCH', '*known_jobs', 'COUNT', 5000)
+local page = redis.pcall('SCAN', request.cursor, 'MATCH', '*known_jobs', 'COUNT', 5000, 'TYPE', 'set')
 return use('util').failure(page) and { '0', {} } or page

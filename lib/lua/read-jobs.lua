@@ -10,7 +10,7 @@ for _, entry in ipairs(place.slice(request.start, request.count, request.reverse
   if filters.matches(entry.raw, request.filter) then
     matches = matches + 1
     if matches > request.skip and #rows < request.take then
-      rows[#rows + 1] = { filters.as_shown(entry, place), entry.score or '' }
+      rows[#rows + 1] = { filters.as_shown(entry.raw, place.state), entry.score or '' }
     end
   end
 end

@@ -16,7 +16,8 @@ export async function publishEvents(connection: Connection, events: WireEvent[])
 /** Anyone can publish on a channel, so a message that is not ours gives no events. */
 export function decodeEvents(message: string): JobEvent[] {
   try {
-    return (JSON.parse(message) as WireEvent[]).map(({ at, runAt, ...rest }) => ({
+    const events = (JSON.parse(message) as WireEvent[]).filter(({ at }) => Number.isFinite(at));
+    return events.map(({ at, runAt, ...rest }) => ({
       ...rest,
       at: new Date(at),
       ...(runAt !== undefined && { runAt: new Date(runAt) }),

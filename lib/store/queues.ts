@@ -52,6 +52,19 @@ export async function readOverview(connection: Connection): Promise<Omit<Overvie
   };
 }
 
+/** Resolves to the names whose concurrency keys had wrong counts. */
+export async function mendLines(connection: Connection): Promise<string[]> {
+  const wrong: string[] = [];
+  for (const names of inSlices(await members(connection, 'known_jobs'), 200)) {
+    while (names.length > 0) {
+      const [done, name] = await connection.run<[number, string]>(lua.mendLines, { names });
+      if (name) wrong.push(name);
+      names.splice(0, done);
+    }
+  }
+  return wrong;
+}
+
 export async function configureQueue(
   writer: Writer,
   name: string,

@@ -1,4 +1,5 @@
 // The invariants that can be read from Redis. Nothing here depends on mocha.
+import { FEATURE_KEYS, featureViolations } from './feature-invariants.js';
 
 // One script, so that the picture is consistent even while pools are working.
 const SNAPSHOT = `
@@ -6,10 +7,14 @@ const SNAPSHOT = `
     list = function(key) return redis.call('LRANGE', key, 0, -1) end,
     zset = function(key) return redis.call('ZRANGE', key, 0, -1, 'WITHSCORES') end,
     hash = function(key) return redis.call('HGETALL', key) end,
+    set = function(key) return redis.call('SMEMBERS', key) end,
     string = function(key) return redis.call('GET', key) end,
   }
   local keys = redis.call('KEYS', ARGV[2] .. 'jobs:*')
   for _, set in ipairs({ 'scheduled', 'retry', 'dead' }) do keys[#keys + 1] = ARGV[1] .. set end
+  for i = 3, #ARGV do
+    for _, key in ipairs(redis.call('KEYS', ARGV[2] .. ARGV[i])) do keys[#keys + 1] = key end
+  end
 
   local found = {}
   for _, key in ipairs(keys) do
@@ -22,13 +27,18 @@ const SNAPSHOT = `
 /** Describes each broken invariant among the keys under `prefix`: a namespace and its colon. */
 export async function findViolations(redis, prefix) {
   const pattern = prefix.replace(/[\\*?[\]]/g, '\\$&');
-  const rows = await redis.eval(SNAPSHOT, 1, `${prefix}dead`, prefix, pattern);
+  const rows = await redis.eval(SNAPSHOT, 1, `${prefix}dead`, prefix, pattern, ...FEATURE_KEYS);
   const keys = rows.map(([key, type, value]) => ({
     key,
     type,
     value: type === 'zset' || type === 'hash' ? pairs(value) : value,
   }));
-  return [...doubledJobs(keys), ...wrongLocks(keys), ...fractionalDeaths(keys)];
+  return [
+    ...doubledJobs(keys),
+    ...wrongLocks(keys),
+    ...fractionalDeaths(keys),
+    ...featureViolations(keys),
+  ];
 }
 
 function pairs(flat) {

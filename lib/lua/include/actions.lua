@@ -42,7 +42,7 @@ end
 
 function actions.run(entry, state)
   local job = record.open(entry.raw)
-  if not job or job.fields.unreadable then return nil end
+  if not job or job.fields.unreadable == 'true' then return nil end
   return function()
     if state == 'dead' then revive(job) end
     lifecycle.move(job, state, 'queued')

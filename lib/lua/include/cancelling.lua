@@ -1,8 +1,8 @@
 -- The ids of jobs that a Client is looking for, in order to cancel them.
 --
 -- The search goes the way that jobs do: running, retry, scheduled, parked, queued.
--- Only a claim could take a job back past it, so claims look here.
--- A score is when the entry lapses. It is negated once a claim has caught the job.
+-- Only a claim, or a duplicate that rewrites a scheduled job, could take a job back past
+-- it, so both look here. A score is when the entry lapses, negated once the job is caught.
 
 local clock, KEY = use('clock'), use('keys').single('cancelling')
 
@@ -17,20 +17,20 @@ function cancelling.watch(id)
   redis.call('PEXPIRE', KEY, LIFETIME_MS)
 end
 
--- Returns whether a claim has caught the job.
+-- Returns whether the job has been caught.
 function cancelling.unwatch(id)
   local score = tonumber(redis.call('ZSCORE', KEY, id)) or 0
   redis.call('ZREM', KEY, id)
   return score < 0
 end
 
--- Cancels a record that has been taken from its queue, if it is wanted.
-function cancelling.catches(raw)
+-- Cancels a record that has been taken from its place, if it is wanted.
+function cancelling.catches(raw, state)
   local _, id = use('filters').identify(raw)
   local job = (tonumber(redis.call('ZSCORE', KEY, id)) or 0) > clock.ms and use('record').open(raw)
   if not job then return false end
   redis.call('ZADD', KEY, -(clock.ms + LIFETIME_MS), id)
-  use('lifecycle').move(job, 'queued', 'cancelled')
+  use('lifecycle').move(job, state or 'queued', 'cancelled')
   return true
 end
 

@@ -26,9 +26,8 @@ end
 local function matches_fields(raw, filter)
   filter.needle = filter.needle or needle_of(filter.error or filter.workflow)
   local job = raw:find(filter.needle, 1, true) and record.open(raw)
-  if not job then return false end
-  if filter.error then return (job:string('err') or '') == filter.error end
-  return job.cw.flow == filter.workflow and job.cw.role ~= 'callback'
+  if filter.error then return (job and job:string('err') or '') == filter.error end
+  return job and job.cw.flow == filter.workflow and job.cw.role ~= 'callback'
 end
 
 function filters.matches(raw, filter)
@@ -55,10 +54,12 @@ function filters.find(place, query)
   return found, cursor
 end
 
--- A record as it will run: a queued by-key job has the args of its latest duplicate.
-function filters.as_shown(entry, place)
-  local job = place.state == 'queued' and not use('plain').is(entry.raw) and record.open(entry.raw)
-  if not job then return entry.raw end
+local WAITING = { queued = true, scheduled = true, retrying = true }
+
+-- A record as it will run: a waiting by-key job has the args of its latest duplicate.
+function filters.as_shown(raw, state)
+  local job = WAITING[state] and not use('plain').is(raw) and record.open(raw)
+  if not job then return raw end
   use('unique').refresh(job)
   return job:bytes()
 end

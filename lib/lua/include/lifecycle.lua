@@ -72,7 +72,8 @@ end
 function lifecycle.start(job)
   if any(job, 'holds_back') then return false end
   lifecycle.move(job, 'queued', 'running')
-  return true
+  -- A Go reaper returns a cancelled job like any other.
+  return not job.cw.cancelled
 end
 
 -- Returns false for a duplicate.

@@ -12,14 +12,17 @@ local MOST_ADMITTED_AT_ONCE = 8
 
 local per_key = { HEAD_LENGTH = 32 }
 
-local function open_line(job)
-  local id = redis.sha1hex(job.cw.key):sub(1, 20)
-  local stored = redis.call('HGET', keys.of('lines', job.name), id) or '0 0 0 0'
+function per_key.line_id(job)
+  return redis.sha1hex(job.cw.key):sub(1, 20)
+end
+
+local function open_line(name, id)
+  local stored = redis.call('HGET', keys.of('lines', name), id) or '0 0 0 0'
   local admitted, running, parked, turns = stored:match('^(%d+) (%d+) (%d+) (%d+)$')
   return {
     id = id,
-    name = job.name,
-    limit = limits.per_key(job.name),
+    name = name,
+    limit = limits.per_key(name),
     admitted = tonumber(admitted) or 0,
     running = tonumber(running) or 0,
     parked = tonumber(parked) or 0,
@@ -70,18 +73,21 @@ end
 -- Admission is not the last word: the limit may have been lowered since, and
 -- a Go requeuer puts due jobs straight in the queue.
 function per_key.holds_back(job)
-  local line, is_new = open_line(job), not job.cw.turn
+  local line, is_new = open_line(job.name, per_key.line_id(job)), not job.cw.turn
   if is_new then join(line, job) end
+  -- A Go reaper returns a job to the queue, and leaves it counted as running.
+  local was_running = line.running >= line.admitted
+  if was_running then line.running = line.admitted - 1 end
   local must_wait = line.running >= line.limit
     or (line.parked > 0 and first_parked(line, 1, head(line, job.cw.turn))[1] ~= nil)
   if must_wait then park(line, job) end
-  if must_wait or is_new then close_line(line) end
+  if must_wait or is_new or was_running then close_line(line) end
   return must_wait
 end
 
 function per_key.moved(job, from, to, how)
   if not job.cw.turn and to ~= 'queued' then return false end
-  local line, is_parked = open_line(job), false
+  local line, is_parked = open_line(job.name, per_key.line_id(job)), false
   if not job.cw.turn then
     join(line, job)
     is_parked = line.parked > 0 or line.admitted > line.limit
@@ -98,6 +104,18 @@ function per_key.moved(job, from, to, how)
   end
   close_line(line)
   return is_parked
+end
+
+-- Gives a line the counts that its jobs bear out. Returns whether it had others.
+function per_key.recount(name, id, admitted, running)
+  local line = open_line(name, id)
+  local parked = redis.call('ZLEXCOUNT', keys.of('parked', name), '[' .. id, '(' .. id .. '~')
+  if line.admitted == admitted and line.running == running and line.parked == parked then
+    return false
+  end
+  line.admitted, line.running, line.parked = admitted, running, parked
+  close_line(line)
+  return true
 end
 
 return per_key

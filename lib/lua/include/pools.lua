@@ -76,7 +76,7 @@ local function deregister(pool)
   for worker in (redis.call('HGET', pools.key(pool), 'worker_ids') or ''):gmatch('[^,]+') do
     redis.call('DEL', keys.of('worker', worker))
   end
-  redis.call('DEL', pools.key(pool))
+  redis.call('DEL', pools.key(pool), keys.of('recheck', pool))
   redis.call('SREM', keys.pools, pool)
 end
 

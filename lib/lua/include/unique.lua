@@ -10,7 +10,7 @@ local unique = {}
 local function key_of(job)
   if job.fields.unique ~= 'true' then return nil end
   -- Go leaves these fields on a failed job, though the key may be another job's by now.
-  if job.fields.fails and not job.cw.hold then return nil end
+  if (tonumber(job.fields.fails) or 0) > 0 and not job.cw.hold then return nil end
   local stem = keys.single('unique:')
   local key = job:string('unique_key')
   if key then return key:sub(1, #stem) == stem and key or nil end
@@ -42,13 +42,20 @@ function unique.is_duplicate(job, how)
   if not value then return false end
   if not how.byKey then return true end
 
-  local waiting = record.open(value) or job
+  local waiting = record.open(value)
+  if not waiting then
+    -- The holder is unique by its args. With this job's traits it would not know its own key.
+    waiting = job
+    waiting:set('cw', nil)
+  end
   waiting:set('args', job.fields.args)
   redis.call('SET', key, waiting:bytes(), 'KEEPTTL')
   -- A scheduled job is replaced too, so that a listing shows what will run.
   local score = redis.call('ZSCORE', keys.single('scheduled'), value)
   if score then
     redis.call('ZREM', keys.single('scheduled'), value)
+    -- That may free the key for the new job.
+    if use('cancelling').catches(value, 'scheduled') then return unique.is_duplicate(job, how) end
     local due_ms = how.debounce and how.due_ms or math.floor(score * 1000 + 0.5)
     use('lifecycle').move(waiting, 'scheduled', 'scheduled', { due_ms = due_ms })
   end
