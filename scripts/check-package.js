@@ -1,7 +1,8 @@
 // Installs craftwork as a user would, from a tarball and from git, outside the checkout, and runs a
 // real job through each way of loading it. The git install sees committed files only.
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -67,6 +68,24 @@ function checkTestingKit(app) {
   assert.equal(stdout, 'ran a job from the fake\nran a job from the test\n');
 }
 
+async function checkServesDashboard(app) {
+  const args = ['web', '--listen', '127.0.0.1:0', '--json'];
+  const stdio = ['ignore', 'pipe', 'inherit'];
+  const web = spawn(join(app, 'node_modules/.bin/craftwork'), args, { cwd: app, env, stdio });
+  const exited = once(web, 'exit');
+  try {
+    const [line] = await Promise.race([once(web.stdout, 'data'), exited]);
+    assert.ok(Buffer.isBuffer(line), 'craftwork web ended before it was listening');
+    const { url } = JSON.parse(line);
+    const page = await (await fetch(url)).text();
+    assert.ok(/<script[^>]*>[^<]/.test(page), 'The page has no script.');
+    assert.equal((await fetch(new URL('healthz', url))).status, 200);
+  } finally {
+    web.kill();
+  }
+  assert.deepEqual(await exited, [0, null]);
+}
+
 function checkDeclarations(app) {
   const files = ['types.mts', 'types.cts'];
   for (const file of files) fs.copyFileSync(join(app, 'types.ts'), join(app, file));
@@ -93,10 +112,11 @@ for (const [kind, source] of Object.entries(sources)) {
     'runs jobs in an ESM bundle': () => checkRunsJobs(app, bundle(app, 'import.mjs', 'esm')),
     'runs jobs in a CommonJS bundle': () => checkRunsJobs(app, bundle(app, 'require.cjs', 'cjs')),
     'runs jobs with its testing kit': () => checkTestingKit(app),
+    'serves the dashboard': () => checkServesDashboard(app),
     'has declarations that compile': () => checkDeclarations(app),
   };
   for (const [claim, check] of Object.entries(checks)) {
-    check();
+    await check();
     console.log(`ok  ${kind}: ${claim}`);
   }
 }
