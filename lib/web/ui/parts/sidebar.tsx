@@ -58,11 +58,12 @@ function Switches({ isOffline }: Pick<Props, 'isOffline'>): VNode {
 
 export function Sidebar({ overview, isOffline }: Props): VNode {
   const { section } = useCell(route);
-  // On a phone the sections are a strip, wider than the screen.
+  const hasCounts = overview !== undefined;
+  // On a phone the sections are a strip that is wider than the screen, and the counts widen it.
   useEffect(() => {
     const link = document.querySelector<HTMLElement>('.sidebar [aria-current]');
     link?.parentElement?.scrollTo({ left: link.offsetLeft - 100 });
-  }, [section]);
+  }, [section, hasCounts]);
 
   return (
     <aside class="sidebar">
