@@ -163,7 +163,10 @@ export class Connection {
     const { passing, inDoubt } = diagnose(error);
     call.inDoubt ||= inDoubt;
     call.lastError = scrub(error);
-    if (isReadOnly(call.lastError)) link.reconnect();
+    if (isReadOnly(call.lastError)) {
+      this.outage.begin(this.silence(call.lastError), call.script);
+      link.reconnect();
+    }
     // One that is passing is sent again at the next tick.
     if (!passing) this.refuse(call, call.lastError);
   }
@@ -188,7 +191,7 @@ export class Connection {
       const cause = (this.timeoutCause = this.link?.lastError ?? call.lastError);
       this.silentAtBreak = call.sentAt ?? this.silentAtBreak;
       isSilent ||= !this.link?.isReady || this.silentAtBreak === this.link.breaks;
-      this.outage.begin(this.silence(cause), isReadOnly(call.lastError) ? call.script : undefined);
+      this.outage.begin(this.silence(cause));
       this.fail(call, 'REDIS_UNAVAILABLE', this.silence(cause), cause);
     }
     if (isSilent) this.link?.reconnect();

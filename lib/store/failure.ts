@@ -51,8 +51,8 @@ export function wasNeverSent(error: unknown): boolean {
   return describeThrown(error).message.includes('enableOfflineQueue');
 }
 
-export function isReadOnly(error: Error | undefined): boolean {
-  return /\bREADONLY\b/.test(error?.message ?? '');
+export function isReadOnly(error: Error): boolean {
+  return /\bREADONLY\b/.test(error.message);
 }
 
 export function isBadLogin(error: unknown): boolean {

@@ -189,7 +189,8 @@ describe('a Redis that is unwell', () => {
     await until(() => succeeded.length === 1);
     await pool.drain();
     expect(runs).to.have.length(1);
-    expect(logger.messages().join('\n')).to.match(/^.* READONLY .*\n.* is back\.$/);
+    const log = logger.messages().join('\n');
+    expect(log, log).to.match(/^.* READONLY .*\n.* is back\.$/);
   });
 
   it('and still loading refuses enqueues, and has work go on after it', async () => {
