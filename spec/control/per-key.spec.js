@@ -129,10 +129,11 @@ describe('a limit per key', () => {
   });
 
   it('goes on, while other keys run, after an admitted job is removed by hand', async () => {
-    const busy = await start(obey, ONE, { concurrency: 1, deadAfter: 1000 });
+    const busy = await start(obey, ONE, { concurrency: 1 });
     await Promise.all([enqueue(1, 'busy'), enqueue(3, 'a'), enqueue(1, 'b')]);
     await until(() => runs.length === 1);
-    await box.redis.del(box.key('jobs:work'));
+    // With the turn free, the next pool to start makes its repairs at once.
+    await box.redis.del(box.key('jobs:work'), box.key('turn:lock_repair'));
     await start(undefined, ONE);
     await until(() => expect(numbersOf('a')).to.deep.equal([1, 2]));
     const warning = 'Repaired the per-key counts of "work".';
