@@ -70,6 +70,11 @@ describe("a Client's reports:", () => {
       ]);
     });
 
+    it('lets a job of another program be retried even if it says "unreadable":false', async () => {
+      await box.redis.zadd(box.key('dead'), 1, '{"name":"a","id":"1","t":1,"unreadable":false}');
+      expect(await client.retryAllDeadJobs({ error: '' })).to.equal(1);
+    });
+
     it('takes the newest 10,000', async () => {
       await bury(...times(10_050, (n) => ['a', n < 60 ? 'old' : 'new']));
       const { groups, ...counts } = await client.deadGroups();
