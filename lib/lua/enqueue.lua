@@ -66,7 +66,8 @@ function operations.advance(operation)
   return flow and use('workflows').advance(flow) and clock.ms or 1
 end
 
-function operations.start(plan)
+function operations.start(plan, first)
+  plan.fields = cjson.decode(records[first])
   return use('workflows').start(plan) and operations.advance(plan) or 'Redis did not get all of its steps'
 end
 

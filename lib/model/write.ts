@@ -18,7 +18,7 @@ export type Operation =
   | { op: 'push'; name: string }
   | { op: 'add'; due?: Due; byKey: boolean; debounce?: boolean; parent?: string; joins?: string }
   | { op: 'stage' | 'advance'; id: string }
-  | { op: 'start'; id: string; size: number; fields: string[] }
+  | { op: 'start'; id: string; size: number }
   | ({ op: 'collect' } & CollectRule);
 
 /** Something checked and encoded, on its way to Redis. */

@@ -31,8 +31,9 @@ export async function startWorkflow(
     // Redis counts the steps, so this one answer speaks for them all.
     acknowledgement = await send({
       label,
-      operation: { op: 'start', id, size: steps.length, fields },
-      record: '',
+      operation: { op: 'start', id, size: steps.length },
+      // As the record, large callbacks count towards the size of the call.
+      record: JSON.stringify(fields),
     });
   } catch (error) {
     const failed = (await staged).find((result) => result.status === 'rejected');
