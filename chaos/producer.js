@@ -13,7 +13,7 @@ const JOBS_PER_FAULT = 1000;
 export async function produce({ enqueuer, journal }, { size, random, faults, operator }) {
   const mix = orders(random);
   const unanswered = new Set();
-  let [acknowledged, struck, progressAt] = [0, 0, Date.now()];
+  let [acknowledged, struck, queued, progressAt] = [0, 0, 0, Date.now()];
 
   async function place({ ticket, send, cancel }) {
     const { status, id } = await journal.enqueue(ticket, () => send(enqueuer));
@@ -24,6 +24,8 @@ export async function produce({ enqueuer, journal }, { size, random, faults, ope
   }
 
   while (acknowledged < size) {
+    if (operator.queued < queued) progressAt = Date.now();
+    queued = operator.queued;
     if (Date.now() - progressAt > STUCK_MS) {
       journal.write('trouble', { message: `The producer is stuck after ${acknowledged} jobs.` });
       break;

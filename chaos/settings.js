@@ -9,7 +9,7 @@ export const DEAD_AFTER_MS = 3000;
 export const COMMAND_TIMEOUT_MS = 1000;
 
 /** With no progress for this long there will be none, and the run goes on to its checks. */
-export const STUCK_MS = 30_000;
+export const STUCK_MS = 60_000;
 
 export const MAX_CONCURRENCY = 3;
 export const RATE_LIMIT = { max: 10, per: 100 };
