@@ -38,6 +38,14 @@ export async function drain({ store, journal }) {
   }
 }
 
+/** On a slow machine a pool's stop can outlast its `commandTimeout`, and leave the rest to a reaper. */
+export async function reapStragglers({ inspector, janitor }) {
+  if ((await inspector.workerPools()).length === 0) return;
+  await janitor.start();
+  while ((await inspector.workerPools()).length > 1) await sleep(200);
+  await janitor.stop();
+}
+
 async function inSlices(ids, read) {
   const found = new Map();
   for (let start = 0; start < ids.length; start += 500) {

@@ -32,8 +32,8 @@ export class Operator {
     ];
   }
 
-  cancel(tag, id) {
-    this.#tasks.push(this.#cancel(tag, id));
+  cancel(tag, id, inMs) {
+    this.#tasks.push(this.#cancel(tag, id, inMs));
   }
 
   async stop() {
@@ -49,7 +49,8 @@ export class Operator {
     }
   }
 
-  async #cancel(tag, id) {
+  async #cancel(tag, id, inMs) {
+    await sleep(inMs);
     // One Client would take the cancels in turn, and fall behind the jobs.
     const client = this.#rig.newClient();
     let found;

@@ -15,12 +15,12 @@ export async function produce({ enqueuer, journal }, { size, random, faults, ope
   const unanswered = new Set();
   let [acknowledged, struck, queued, progressAt] = [0, 0, 0, Date.now()];
 
-  async function place({ ticket, send, cancel }) {
+  async function place({ ticket, send, cancelInMs }) {
     const { status, id } = await journal.enqueue(ticket, () => send(enqueuer));
     if (status !== 'stored') return;
     acknowledged += ticket.jobs?.length ?? 1;
     progressAt = Date.now();
-    if (cancel) operator.cancel(ticket.tag, id);
+    if (cancelInMs !== undefined) operator.cancel(ticket.tag, id, cancelInMs);
   }
 
   while (acknowledged < size) {

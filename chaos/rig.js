@@ -1,4 +1,4 @@
-import { Client, Enqueuer } from 'craftwork';
+import { Client, Enqueuer, WorkerPool } from 'craftwork';
 import { Redis } from 'ioredis';
 import { startProxy } from '../scripts/redis/proxy.js';
 import { startRedis } from '../scripts/redis/server.js';
@@ -29,6 +29,7 @@ export async function buildRig(folder) {
   const proxy = await startProxy(server);
   const common = { namespace: NAMESPACE, logger: { warn: ignore, error: ignore } };
   const exposed = { ...common, redis: proxy.url, commandTimeout: COMMAND_TIMEOUT_MS };
+  const direct = { ...common, redis: server.url, commandTimeout: '1m' };
   return {
     folder,
     journal,
@@ -37,7 +38,8 @@ export async function buildRig(folder) {
     front: { proxy },
     enqueuer: new Enqueuer(exposed),
     newClient: () => new Client(exposed),
-    /** For reading the end state, past the proxy. */
-    inspector: new Client({ ...common, redis: server.url, commandTimeout: '1m' }),
+    // For the end state.
+    inspector: new Client(direct),
+    janitor: new WorkerPool(direct).job('nothing', ignore),
   };
 }

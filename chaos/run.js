@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { main } from '../scripts/project.js';
-import { drain, inspect } from './aftermath.js';
+import { drain, inspect, reapStragglers } from './aftermath.js';
 import { Faults } from './faults.js';
 import { History } from './history.js';
 import { Operator } from './operator.js';
@@ -37,6 +37,7 @@ async function play(rig, { size, seed }) {
   await operator.stop();
   await rig.enqueuer.close();
   await Promise.all(rig.hosts.map((host) => host.stop('end')));
+  await reapStragglers(rig);
 }
 
 await main(async () => {

@@ -29,7 +29,7 @@ const KINDS = {
   debounced: [20, debounced],
   'own id': [10, (hand) => hand.job('plain', {}, { id: `once-${hand.tag()}` })],
   'own id, contested': [20, contestedId],
-  cancelled: [4, cancelled],
+  cancelled: [6, cancelled],
 
   chain: [6, chain],
   batch: [
@@ -81,7 +81,7 @@ function debounced(hand) {
 
 /** The record is kept, so the id stays taken for the whole run. */
 function contestedId(hand) {
-  const id = `shared-${Math.floor(hand.tags / 200)}-${hand.int(1, 3)}`;
+  const id = `shared-${Math.floor(hand.tags / 4000)}-${hand.int(1, 30)}`;
   const order = hand.job('plain', {}, { id, keep });
   return { ...order, ticket: { ...order.ticket, key: id } };
 }
@@ -94,7 +94,8 @@ function cancelled(hand) {
     ['plain', {}],
     ['flaky', { failures: 10 }],
   ]);
-  return { ...hand.job(name, args, { ...options, ...hand.pick([{}, { keep }]) }), cancel: true };
+  const order = hand.job(name, args, { ...options, ...hand.pick([{}, { keep }]) });
+  return { ...order, cancelInMs: hand.pick([0, hand.int(1, 2000)]) };
 }
 
 const tagsOf = (steps) => steps.map((step) => step.args.tag);
@@ -166,7 +167,7 @@ class Hand {
   }
 }
 
-/** Yields orders for ever: `{ ticket, send(enqueuer), cancel }`. */
+/** Yields orders for ever: `{ ticket, send(enqueuer), cancelInMs }`. */
 export function* orders(random) {
   const hand = new Hand(random);
   const deck = Object.entries(KINDS).map(([kind, [copies]]) => [kind, copies]);

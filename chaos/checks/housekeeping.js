@@ -1,9 +1,9 @@
 /** Keys that stay: one per namespace, name or schedule, and the index of finished workflows. */
 const LASTING =
-  /^(known_jobs|workflows|chores|stats|stats:.*|limits:.*|last_periodic_enqueue:.*|jobs:\w+:max_concurrency)$/;
+  /^(known_jobs|workflows|chores|stats:.*|limits:.*|last_periodic_enqueue:.*|jobs:\w+:max_concurrency)$/;
 /** Keys that may remain if they expire. */
 const EXPIRING =
-  /^(job|job_logs|job_children|workflow|workflow_steps|receipt|recheck|rate|history):|^(cancelling|lock_repair)$|^unique:.*"expired-/;
+  /^(job|job_logs|job_children|workflow|workflow_steps|receipt|recheck|rate|history|turn):|^cancelling$|^unique:.*"expired-/;
 
 export function* invariantsHeld(history) {
   yield* new Set(history.entries('audit').flatMap(({ violations }) => violations));

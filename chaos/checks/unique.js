@@ -16,10 +16,11 @@ function* tenures(history, kind) {
 const duplicates = (rivals) => rivals.filter(({ status }) => status === 'duplicate');
 const storedAt = ({ runAt }) => runAt - UNIQUE_DELAY_MS;
 
-/** The earliest and the latest that a job can have freed its key. NaN where that is unknown. */
+/** The earliest and the latest that a job can have freed its key, where they are known. */
 function freedBetween(history, holder) {
   const runs = history.runsOf(holder.tag);
   if (holder.until === 'expired') {
+    if (holder.status !== 'stored') return [];
     // Redis may read its clock for the expiry a moment apart from the script's own reading.
     return [storedAt(holder) + UNIQUE_TTL_MS - 1, holder.answeredAt + UNIQUE_TTL_MS + 1];
   }
