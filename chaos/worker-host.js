@@ -30,8 +30,8 @@ export class WorkerHost {
       this.proxy.url,
     ]);
     this.#watchdog.watch(this.#child);
-    this.#exited = once(this.#child, 'exit').then(([code]) =>
-      this.#journal.write('exit', { worker, code, cause: this.#ending }),
+    this.#exited = once(this.#child, 'exit').then(([code, signal]) =>
+      this.#journal.write('exit', { worker, status: code ?? signal, cause: this.#ending }),
     );
     await Promise.race([once(this.#child, 'message'), this.#exited]);
   }

@@ -13,8 +13,8 @@ export function* noTrouble(history) {
   for (const { worker = 'the run', message } of history.entries('trouble')) {
     yield `${worker}: ${message}`;
   }
-  for (const { worker, code, cause } of history.entries('exit')) {
-    if (!cause || (cause !== 'kill' && code !== 0)) yield `${worker} exited with the code ${code}`;
+  for (const { worker, status, cause } of history.entries('exit')) {
+    if (!cause || (cause !== 'kill' && status !== 0)) yield `${worker} exited with ${status}`;
   }
 }
 
