@@ -87,7 +87,9 @@ function action(method, states, to) {
 async function expectSweep(model, answer, jobs, to) {
   expect(await answer).to.equal(jobs.length);
   const turn = model.next();
-  for (const job of jobs) model.move(job, to, turn);
+  for (const job of jobs) model.move(job, to);
+  // They share one turn, with any callbacks that they have set off.
+  for (const job of model.jobs) job.turn = Math.min(job.turn, turn);
 }
 
 async function expectStored(model, given, send, ties) {

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { until } from '../support/index.js';
 import { MAX_FAILS, NAMES, SLOTS } from './model.js';
@@ -52,8 +53,10 @@ export class System {
       { interval: 1, message: 'Redis to agree with the model' },
     );
     if (mistake) throw mistake;
-    for (const job of started)
-      expect(model.aheadOf(job), `ahead of job ${job.n}`).to.deep.equal([]);
+    for (const job of started) {
+      const overtaken = model.aheadOf(job).map(({ n }) => n);
+      expect(overtaken, `the jobs that ${inspect(job, { depth: 0 })} overtook`).to.deep.equal([]);
+    }
     await this.#box.checkInvariants();
   }
 
