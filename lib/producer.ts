@@ -149,7 +149,11 @@ export class Producer {
       arrive = (item): void => {
         if (awaited.delete(item) && awaited.size === 0) resolve(store(writes));
       };
-      refuse = reject;
+      refuse = (error): void => {
+        // Even if a middleware hides the error.
+        awaited.clear();
+        reject(error as Error);
+      };
     });
 
     const pass = async (item: Item, index: number): Promise<void> => {

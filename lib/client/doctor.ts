@@ -5,7 +5,7 @@ import type { Finding } from '../model/reports.js';
 import type { Connection } from '../store/connection.js';
 import { readPools } from '../store/pools.js';
 import { readQueues } from '../store/queues.js';
-import { serverInfo } from '../store/server.js';
+import { objectionToVersion, serverInfo } from '../store/server.js';
 import { auditLocks } from '../store/upkeep.js';
 
 type Info = Partial<Record<string, string>>;
@@ -20,9 +20,8 @@ function some(items: string[]): string {
 
 function version({ redis_version: text }: Info): Verdict {
   if (!text) return UNKNOWN;
-  const [major = 0, minor = 0] = text.split('.').map(Number);
-  if (major * 100 + minor >= 602) return ['ok', `Redis ${text}.`];
-  return ['problem', `Redis ${text} is too old. craftwork needs 6.2 or later.`];
+  const objection = objectionToVersion(text);
+  return objection ? ['problem', objection] : ['ok', `Redis ${text}.`];
 }
 
 function eviction({ maxmemory_policy: policy }: Info): Verdict {

@@ -10,7 +10,7 @@
 -- reply: {now ms, {result per operation}}. A result is 0 for a duplicate, 1 for
 -- stored, the due time in ms for what has to wait, or the text of an error.
 --
--- The first write is one that takes memory, so a full Redis refuses the whole batch.
+-- Storing a job starts with a write that takes memory, so a full Redis refuses the whole batch.
 
 local clock, plain, queues = use('clock'), use('plain'), use('queues')
 

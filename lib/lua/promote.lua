@@ -7,13 +7,33 @@ local keys, clock, util = use('keys'), use('clock'), use('util')
 
 local function promote(raws, state)
   local plain, lifecycle, queues = use('plain'), use('lifecycle'), use('queues')
-  for _, raw in ipairs(raws) do
-    local name, renewed = plain.renew(raw, clock.seconds)
-    if not (name and plain.is(raw) and not queues.push(name, renewed)) then
-      local job = lifecycle.open(raw, '')
-      if job then lifecycle.move(job, state, 'queued') end
+  local function move(raw)
+    local job = lifecycle.open(raw, '')
+    if job then lifecycle.move(job, state, 'queued') end
+  end
+
+  -- Plain jobs of one name go in one push. None is overtaken by a job that is not plain.
+  local waiting = {}
+  local function push_waiting()
+    for name, records in pairs(waiting) do
+      if queues.push(name, unpack(records)) then
+        for _, raw in ipairs(records) do move(raw) end
+      end
+      waiting[name] = nil
     end
   end
+
+  for _, raw in ipairs(raws) do
+    local name, renewed = plain.renew(raw, clock.seconds)
+    if name and plain.is(raw) then
+      waiting[name] = waiting[name] or {}
+      table.insert(waiting[name], renewed)
+    else
+      push_waiting()
+      move(raw)
+    end
+  end
+  push_waiting()
 end
 
 -- Chores come first, since they can schedule jobs.
@@ -35,7 +55,9 @@ for _, set in ipairs(SETS) do
   local until_first = wait_for_first(key)
   if until_first == 0 then
     local now = (clock.ms + 0.01) / 1000
-    local due = redis.call('ZRANGEBYSCORE', key, '-inf', now, 'LIMIT', 0, set.most)
+    local due = util.batch(function(count)
+      return redis.call('ZRANGEBYSCORE', key, '-inf', now, 'LIMIT', 0, count)
+    end, set.most)
     if #due > 0 then redis.call('ZREMRANGEBYRANK', key, 0, #due - 1) end
     set.handle(due)
     handled, until_first = handled + #due, wait_for_first(key)

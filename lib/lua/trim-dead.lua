@@ -3,7 +3,7 @@
 -- request: maxJobs, maxAgeMs (either may be missing)
 -- reply: 1 if there may be more to delete
 
-local SLICE, dead = use('util').SLICE, use('places')({ kind = 'dead' })
+local util, dead = use('util'), use('places')({ kind = 'dead' })
 
 local excess = dead.size() - (request.maxJobs or math.huge)
 if request.maxAgeMs then
@@ -12,5 +12,6 @@ if request.maxAgeMs then
   excess = math.max(excess, redis.call('ZCOUNT', use('keys').single('dead'), '-inf', latest))
 end
 if excess <= 0 then return 0 end
-use('actions')('delete', dead, dead.slice(0, math.min(excess, SLICE)))
-return excess > SLICE and 1 or 0
+local oldest = util.batch(function(count) return dead.slice(0, count) end, math.min(excess, util.SLICE))
+use('actions')('delete', dead, oldest)
+return excess > #oldest and 1 or 0

@@ -13,7 +13,7 @@ import { deadTrimmer } from '../retention.js';
 import { Connection } from '../store/connection.js';
 import { leave, type Registration } from '../store/membership.js';
 import { Outbox } from '../store/outbox.js';
-import { serverInfo } from '../store/server.js';
+import { objectionToVersion, serverInfo } from '../store/server.js';
 import type { ConnectionSettings } from '../store/settings.js';
 import { Subscriber } from '../store/subscriber.js';
 import { promoteDueJobs, type Retention } from '../store/upkeep.js';
@@ -99,7 +99,7 @@ export class Shift {
     const { connection, dispatcher, self } = this;
     try {
       await dispatcher.register();
-      await this.warnOfEviction();
+      await this.checkServer();
     } catch (error) {
       connection.close();
       throw error;
@@ -197,8 +197,12 @@ export class Shift {
     }
   }
 
-  private async warnOfEviction(): Promise<void> {
-    const policy = (await serverInfo(this.connection)).maxmemory_policy ?? 'noeviction';
+  private async checkServer(): Promise<void> {
+    const { redis_version: version, maxmemory_policy: policy = 'noeviction' } = await serverInfo(
+      this.connection,
+    );
+    const objection = version && objectionToVersion(version);
+    if (objection) throw new CraftworkError('REDIS_REFUSED', objection);
     if (policy === 'noeviction') return;
     this.settings.logger.warn(
       { policy },

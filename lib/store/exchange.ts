@@ -1,7 +1,7 @@
 import * as lua from '../generated/lua.js';
 import type { Connection } from './connection.js';
 
-/** How an attempt ended. `settle.lua` acts on it. */
+/** How an attempt ended. `include/outcomes.lua` acts on it. */
 export interface Outcome {
   to: 'succeeded' | 'retrying' | 'dead' | 'discarded' | 'cancelled' | 'queued' | 'scheduled';
   /** Fields of the record to set to new JSON text, or with `false` to remove. */
@@ -42,7 +42,7 @@ export interface Plan {
   poll?: string[];
 }
 
-export interface ExchangeRequest extends Plan {
+interface ExchangeRequest extends Plan {
   pool: string;
   seq: number;
   wholeSeconds?: true;

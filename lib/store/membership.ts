@@ -19,7 +19,7 @@ export interface Registration {
   deadAfterMs: number;
 }
 
-export interface Joined {
+interface Joined {
   /** The number of the last exchange that Redis served, or -1 if it did not know the pool. */
   lastSeq: number;
   /** The records that the pool holds, oldest first, for each name in order. */

@@ -26,7 +26,7 @@ interface Group {
   entries: Entry[];
 }
 
-export interface OutboxOptions {
+interface OutboxOptions {
   wholeSeconds?: boolean;
   waitForReplicas?: number;
 }

@@ -106,7 +106,7 @@ export async function readPage(
 
 export type Action = 'run' | 'delete' | 'cancel';
 
-/** Acts on the jobs that are there now, not on those that arrive meanwhile. Resolves to a count. */
+/** Acts on the jobs that are there now, not on those that come after this second. Resolves to a count. */
 export async function actOnAll(
   connection: Connection,
   writer: Writer,
@@ -119,17 +119,17 @@ export async function actOnAll(
   const isDead = where.kind === 'dead';
   // Deaths are stamped in whole seconds. From the next one on, new ones can be told from these.
   if (isDead && size > SLICE) await sleep(1000 - (nowMs % 1000));
-  const sinceSeconds = isDead ? Math.floor(nowMs / 1000) : undefined;
+  const sinceSeconds = Math.floor(nowMs / 1000);
 
   let total = 0;
-  for (let start = 0, seen = 0; seen < size || (isDead && size > SLICE);) {
-    const count = isDead ? SLICE : Math.min(SLICE, size - seen);
+  for (let start = 0, seen = 0; isDead ? seen < size || size > SLICE : total < size;) {
+    const count = isDead ? SLICE : Math.min(SLICE, size - total);
     const request = { where, action, filter, start, count, sinceSeconds };
     const [taken, looked] = await writer.write<[number, number]>(lua.actOnAll, request);
     total += taken;
     seen += looked;
     start += looked - taken;
-    if (looked < count) break;
+    if (looked === 0) break;
   }
   return total;
 }

@@ -127,13 +127,19 @@ export async function cancelJob(
     return cancel(where, position);
   };
 
+  const unwatch = async (): Promise<boolean> =>
+    (await writer.write(lua.watchCancel, { id, watch: false })) === 1;
+
   await watch();
-  const wasFound = await search(livePlaces(connection, name), step, {
-    places: [RETRY, SCHEDULED],
-    nearMs,
-  });
-  const wasCaught = (await writer.write(lua.watchCancel, { id, watch: false })) === 1;
-  return wasFound || wasCaught;
+  const likely = { places: [RETRY, SCHEDULED], nearMs };
+  const wasFound = await search(livePlaces(connection, name), step, likely).catch(
+    (error: unknown) => {
+      // If this fails too, the watch lapses.
+      unwatch().catch(() => {});
+      throw error;
+    },
+  );
+  return (await unwatch()) || wasFound;
 }
 
 /** Cancels the members of a workflow that has been cancelled. */

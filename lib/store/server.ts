@@ -12,6 +12,14 @@ export async function serverInfo(connection: Connection): Promise<Partial<Record
   return Object.fromEntries(lines.map(([, key = '', value]) => [key, value]));
 }
 
+/** Why craftwork cannot run on this version of Redis, if it cannot. */
+export function objectionToVersion(version: string): string | undefined {
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  return major * 100 + minor < 602
+    ? `Redis ${version} is too old. craftwork needs 6.2 or later.`
+    : undefined;
+}
+
 export async function findNamespaces(connection: Connection): Promise<string[]> {
   const found = new Set<string>();
   let cursor = '0';

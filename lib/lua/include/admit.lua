@@ -1,6 +1,8 @@
 -- Decides which of the records taken from a queue start, where some are not plain.
 
-local plain, record, lifecycle = use('plain'), use('record'), use('lifecycle')
+local plain, record, lifecycle, util = use('plain'), use('record'), use('lifecycle'), use('util')
+
+local opened_bytes = 0
 
 -- Of the jobs that have crashed twice, a pool runs one at a time, so that the
 -- one that kills its process does not take its neighbours to `dead` with it.
@@ -18,6 +20,7 @@ local function start(raw, request, passed_over)
   local job = not plain.is(raw) and record.open(raw)
   -- The pool finds out if it is unreadable, and says why.
   if not job then return raw end
+  opened_bytes = opened_bytes + #raw
   if must_wait(job, request) then
     passed_over[#passed_over + 1] = raw
     return nil
@@ -29,16 +32,19 @@ end
 return function(popped, wanted, queue, request)
   local taken, passed_over, seen = {}, {}, 0
   while popped do
-    for _, raw in ipairs(popped) do
-      taken[#taken + 1] = start(raw, request, passed_over)
+    local done = 0
+    while done < #popped and opened_bytes < util.BYTES do
+      done = done + 1
+      taken[#taken + 1] = start(popped[done], request, passed_over)
     end
-    seen = seen + #popped
-    local goes_on = #taken < wanted and seen < wanted + use('util').SLICE
+    -- These are left for the next exchange.
+    for i = #popped, done + 1, -1 do redis.call('RPUSH', queue.key, popped[i]) end
+    seen = seen + done
+    local goes_on = #taken < wanted and seen < wanted + util.SLICE and opened_bytes < util.BYTES
     popped = goes_on and redis.call('RPOP', queue.key, wanted - #taken)
   end
-  for i = #passed_over, 1, -1 do
-    redis.call('RPUSH', queue.key, passed_over[i])
-  end
+  -- To the back, where they are not in the way of every claim.
+  for _, raw in ipairs(passed_over) do redis.call('LPUSH', queue.key, raw) end
   queue.is_stuck = #passed_over > 0 and #taken < wanted
   return taken
 end

@@ -10,18 +10,22 @@ local LIFETIME_MS = 60000
 
 local cancelling = {}
 
+function cancelling.has_caught(id)
+  return (tonumber(redis.call('ZSCORE', KEY, id)) or 0) < 0
+end
+
 function cancelling.watch(id)
   redis.call('ZREMRANGEBYSCORE', KEY, -clock.ms, clock.ms)
-  if (tonumber(redis.call('ZSCORE', KEY, id)) or 0) < 0 then return end
+  if cancelling.has_caught(id) then return end
   redis.call('ZADD', KEY, clock.ms + LIFETIME_MS, id)
   redis.call('PEXPIRE', KEY, LIFETIME_MS)
 end
 
 -- Returns whether the job has been caught.
 function cancelling.unwatch(id)
-  local score = tonumber(redis.call('ZSCORE', KEY, id)) or 0
+  local was_caught = cancelling.has_caught(id)
   redis.call('ZREM', KEY, id)
-  return score < 0
+  return was_caught
 end
 
 -- Cancels a record that has been taken from its place, if it is wanted.

@@ -41,6 +41,9 @@ function claim.take(queue, most, request)
   if queue.rate then wanted = use('rate').room(queue.name, queue.rate, wanted) end
   local taken = wanted > 0 and redis.pcall('RPOP', queue.key, wanted)
   if not taken then return 0 end
+  -- The key holds something else. The pool's other queues go on.
+  queue.is_stuck = taken.err ~= nil
+  if queue.is_stuck then return 0 end
   -- One look at them all costs less than one at each.
   if request.isCancelling or not plain.is(table.concat(taken)) then
     taken = use('admit')(taken, wanted, queue, request)

@@ -25,7 +25,7 @@ function kept.moved(job, from, to, how)
   if from == 'dead' then
     on_all_parts(job.id, 'PERSIST')
   elseif to == 'dead' or use('lifecycle').ENDS[to] then
-    on_all_parts(job.id, 'PEXPIRE', job.cw.keep)
+    on_all_parts(job.id, 'PEXPIRE', use('util').digits(job.cw.keep))
     use('wake').publish(keys.of('ended', job.id), '')
   end
 end

@@ -3,7 +3,6 @@
 local prefix = KEYS[1]
 
 local keys = {
-  prefix = prefix,
   known_jobs = prefix .. 'known_jobs',
   pools = prefix .. 'worker_pools',
 }

@@ -47,7 +47,7 @@ local function store(job, from, to, how)
   end
 end
 
--- The caller has taken the job from its old place. It also stores a running job.
+-- The caller has taken the job from its old place, and itself stores one that is to run.
 function lifecycle.move(job, from, to, how)
   how = how or {}
   -- However its attempt ended, and even if its pool died.

@@ -110,12 +110,11 @@ end
 function per_key.recount(name, id, admitted, running)
   local line = open_line(name, id)
   local parked = redis.call('ZLEXCOUNT', keys.of('parked', name), '[' .. id, '(' .. id .. '~')
-  if line.admitted == admitted and line.running == running and line.parked == parked then
-    return false
-  end
+  local was_wrong = line.admitted ~= admitted or line.running ~= running or line.parked ~= parked
   line.admitted, line.running, line.parked = admitted, running, parked
-  close_line(line)
-  return true
+  -- A line has room to spare after its limit was raised.
+  if was_wrong or (parked > 0 and admitted < line.limit) then close_line(line) end
+  return was_wrong
 end
 
 return per_key

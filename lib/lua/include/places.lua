@@ -5,6 +5,7 @@
 --   slice(start, count, reverse)   entries in running order, from 0
 --   search(cursor, needle, test)   entries whose record holds the text and passes the test, and
 --                                  the next cursor, which is '0' at the start and at the end
+--   near(ms)                       only for a sorted set: entries with this score
 --   remove(entries)
 -- An entry is {raw, score}, with whatever else the place needs to remove it.
 

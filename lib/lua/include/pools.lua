@@ -54,12 +54,13 @@ end
 local function return_jobs(pool, name, most, crashed)
   local lifecycle, slots = use('lifecycle'), use('slots')
   local list = keys.in_progress(name, pool)
-  local taken = redis.call('LPOP', list, most) or {}
+  local taken = use('util').batch(function(count) return redis.call('LRANGE', list, 0, count - 1) end, most)
+  redis.call('LTRIM', list, #taken, -1)
   for _, raw in ipairs(taken) do
     local job = lifecycle.open(raw, name)
     if job then
       if crashed then job:set_trait('crashes', (job.cw.crashes or 0) + 1) end
-      lifecycle.move(job, 'running', 'queued', { recovered = crashed })
+      lifecycle.move(job, 'running', 'queued')
     end
   end
 

@@ -33,7 +33,7 @@ end
 
 local function lifetime_ms(job, how)
   local now = use('clock').ms
-  return job.cw.ttl or math.max((how.due_ms or now) - now, 0) + KEPT_AFTER_DUE_MS
+  return use('util').digits(job.cw.ttl or math.max((how.due_ms or now) - now, 0) + KEPT_AFTER_DUE_MS)
 end
 
 function unique.is_duplicate(job, how)

@@ -4,6 +4,28 @@ local util = {}
 -- 8,000 values at which unpack fails.
 util.SLICE = 1000
 
+-- How many bytes of records one call may open. Opening is slow for large args with many values.
+util.BYTES = 2 * 1024 * 1024
+
+-- Up to `most` records or entries from `fetch(count)`, within BYTES, and one at least if there is any.
+function util.batch(fetch, most)
+  local first = fetch(1)[1]
+  if not first then return {} end
+  -- Neighbours tend to be alike, so this spares most of what would be fetched in vain.
+  local items = fetch(math.min(most, math.ceil(util.BYTES / (#(first.raw or first) + 1))))
+  local batch, bytes = {}, 0
+  for i, item in ipairs(items) do
+    batch[i], bytes = item, bytes + #(item.raw or item)
+    if bytes >= util.BYTES then break end
+  end
+  return batch
+end
+
+-- Some versions of Redis pass a large round number to a command as 1e+9.
+function util.digits(number)
+  return string.format('%.0f', number)
+end
+
 -- A full Redis refuses a script whose first write could take memory, and lets
 -- a script that has written anything run to its end. Scripts that work off
 -- jobs call this first, so that pools can drain a full Redis.

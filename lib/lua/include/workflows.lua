@@ -99,7 +99,8 @@ local function expire(flow)
   flow.expires = '1'
   redis.call('HSET', flow.key, 'expires', flow.expires)
   redis.call('HDEL', flow.key, 'input', 'output', 'onSuccess', 'onFailure', 'onComplete')
-  for _, kind in ipairs(PARTS) do redis.call('PEXPIRE', keys.of(kind, flow.id), flow.keep_ms) end
+  local keep_ms = use('util').digits(flow.keep_ms)
+  for _, kind in ipairs(PARTS) do redis.call('PEXPIRE', keys.of(kind, flow.id), keep_ms) end
   use('chores').plan('forget', flow.id, clock.ms + flow.keep_ms)
 end
 
