@@ -132,8 +132,8 @@ export class Client {
   }
 
   /** The record of a job that was enqueued with `keep`, or `null`. */
-  async job(id: string): Promise<JobStatus | null> {
-    return (await readKept(this.connection, text(id, 'job: the id'), false))?.status ?? null;
+  async job(job: JobReference): Promise<JobStatus | null> {
+    return (await readKept(this.connection, readReference('job', job).id, false))?.status ?? null;
   }
 
   /** Any job. One that is not kept is searched for, in time that grows with the number of jobs. */
@@ -144,11 +144,11 @@ export class Client {
 
   /** Waits for a kept job, and resolves to what its handler returned. Rejects if it dies or is cancelled. */
   async result(
-    id: string,
+    job: JobReference,
     options?: { timeout?: Duration; signal?: AbortSignal },
   ): Promise<unknown> {
     const { timeout, signal } = readWaitOptions('result', options);
-    return this.follower.result(text(id, 'result: the id'), timeout, signal);
+    return this.follower.result(readReference('result', job).id, timeout, signal);
   }
 
   /** Streams the events of all Node pools. Resolves, once it listens, to the function that ends that. */

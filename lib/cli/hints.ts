@@ -34,8 +34,10 @@ export async function notFound(session: Session, message: string): Promise<Failu
   return new Failure(`${message} ${(await emptyNamespace(session)) ?? ''}`.trimEnd());
 }
 
-export function noSuchJob(session: Session, id: string): Promise<Failure> {
-  const reason = 'One that has succeeded leaves no record, unless it was enqueued with keep.';
+export async function noSuchJob(session: Session, id: string): Promise<Failure> {
+  const reason = (await session.client.workflow(id))
+    ? 'A workflow has it: see craftwork workflows.'
+    : 'One that has succeeded or was cancelled leaves no record, unless it was enqueued with keep.';
   return notFound(session, `No job has the id ${show(id)}. ${reason}`);
 }
 

@@ -31,6 +31,17 @@ export interface ThrownText {
 const LONGEST_MESSAGE = 2_000;
 const LONGEST_STACK = 8_000;
 
+/** An error's own stack leaves out its causes, which often say more than it does. */
+function causesOf(error: unknown, most = 3): string {
+  try {
+    const { cause } = error as { cause?: unknown };
+    if (!(cause instanceof Error) || most === 0) return '';
+    return `\nCaused by: ${cause.stack ?? cause.message}${causesOf(cause, most - 1)}`;
+  } catch {
+    return '';
+  }
+}
+
 /** The text of anything that code can throw, even a value that throws when it is read. */
 export function describeThrown(thrown: unknown): ThrownText {
   try {
@@ -39,7 +50,7 @@ export function describeThrown(thrown: unknown): ThrownText {
     const fallback = (): string => (thrown instanceof Error ? String(thrown) : inspect(thrown));
     return {
       message: clip(typeof text === 'string' && text !== '' ? text : fallback(), LONGEST_MESSAGE),
-      stack: typeof stack === 'string' ? clip(stack, LONGEST_STACK) : undefined,
+      stack: typeof stack === 'string' ? clip(stack + causesOf(thrown), LONGEST_STACK) : undefined,
     };
   } catch {
     return { message: 'A value was thrown that cannot be read.' };

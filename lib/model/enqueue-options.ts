@@ -60,6 +60,10 @@ export interface Placement {
 export const maxFails = integer(1, Number.MAX_SAFE_INTEGER);
 
 function keyJson(value: unknown, label: string): string {
+  const fields = isPlainObject(value) ? Object.values(value) : [];
+  if (fields.length > 0 && fields.every((field) => field === undefined)) {
+    throw invalid(`${label} has only undefined values, and would make unrelated jobs duplicates.`);
+  }
   if ((typeof value === 'string' && value !== '') || isPlainObject(value)) {
     return strictJson(value, label);
   }

@@ -23,7 +23,26 @@ export function editDistance(from: string, to: string): number {
   return row[to.length] ?? 0;
 }
 
+/** What other job libraries call our options and events. */
+const SYNONYMS = new Map<string, string>(
+  Object.entries({
+    attempts: 'maxFails',
+    retries: 'maxFails',
+    jobId: 'id',
+    data: 'args',
+    prefix: 'namespace',
+    connection: 'redis',
+    limiter: 'rateLimit',
+    duration: 'per',
+    limit: 'pageSize',
+    completed: 'succeeded',
+    active: 'started',
+  }),
+);
+
 export function suggest(word: string, choices: readonly string[]): string {
+  const synonym = SYNONYMS.get(word);
+  if (synonym && choices.includes(synonym)) return `Did you mean "${synonym}"?`;
   const distance = (choice: string): number =>
     editDistance(word.slice(0, 50).toLowerCase(), choice.toLowerCase());
   const [nearest] = choices.toSorted((a, b) => distance(a) - distance(b));

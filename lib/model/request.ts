@@ -64,6 +64,14 @@ function labelOf(name: unknown): string {
   return label;
 }
 
+const MISPLACED = new Map([
+  ['delay', 'Use enqueueIn'],
+  ['at', 'Use enqueueAt'],
+  ['unique', 'Use enqueueUnique'],
+  ['key', 'Use enqueueUniqueByKey'],
+  ['priority', 'Priority belongs to a name: give it to pool.job'],
+]);
+
 /** From the parameters of an Enqueuer method. Every key of `placement` must have a value. */
 export function draftOfCall(
   name: unknown,
@@ -75,6 +83,10 @@ export function draftOfCall(
   const checkedName = name as string;
   if (given === undefined && !placement) return { label, name: checkedName, args };
 
+  for (const key in given as object) {
+    const advice = MISPLACED.get(key);
+    if (advice) throw invalid(`${label}: unknown option ${show(key)}. ${advice}.`);
+  }
   const options: Record<string, unknown> = readOptions(label, given, ENQUEUE_OPTIONS);
   for (const key in placement) {
     const field = key as keyof Placement;

@@ -42,7 +42,7 @@ export interface JobOptions<Context = object, A = Args> {
   /** Aborts `job.signal` and fails the attempt after this long. Default: no limit. */
   timeout?: Duration;
   /** Checks the args before any middleware runs. A job that fails it goes straight to `dead`. */
-  schema?: Schema<A>;
+  schema?: Schema;
   /** A job goes to `dead` once its process has died under it this often. Default: 5. */
   maxCrashes?: number;
   /** Runs for this name only, inside the pool's middleware. */

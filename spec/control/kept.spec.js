@@ -261,7 +261,7 @@ describe('client.result', () => {
   });
 
   it('refuses a bad id or option', async () => {
-    await expectRefusal(client.result({ id: 'a' }), 'result: the id must be a string');
+    await expectRefusal(client.result(7), 'result takes an id or a job');
     await expectRefusal(client.result('a', { timeot: 5 }), 'Did you mean "timeout"?');
     await expectRefusal(client.result('a', { signal: {} }), 'must be an AbortSignal');
     await expectRefusal(client.job(''), 'job: the id must be a string');
