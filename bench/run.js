@@ -53,8 +53,7 @@ function printSetup(setup) {
   console.log(Object.values(setup).join('\n'));
 }
 
-function jobCount(scenario, library) {
-  const jobs = library === 'craftwork' ? scenario.jobs : (scenario.peerJobs ?? scenario.jobs);
+function jobCount({ jobs }) {
   return options.quick ? Math.max(Math.min(jobs, FEWEST_JOBS), jobs * QUICK_SHARE) : jobs;
 }
 
@@ -65,7 +64,7 @@ async function measure(server, scenario, names) {
   for (let run = 0; run < runs; run++) {
     for (const name of names.filter((name) => !errors.has(name))) {
       try {
-        trials.get(name).push(await runTrial(server, scenario, name, jobCount(scenario, name)));
+        trials.get(name).push(await runTrial(server, scenario, name, jobCount(scenario)));
       } catch (error) {
         errors.set(name, error.message);
       }
@@ -76,7 +75,7 @@ async function measure(server, scenario, names) {
     if (errors.has(name)) return { error: errors.get(name) };
     const summary = (metric) => [metric, summarise(trials.get(name).map((trial) => trial[metric]))];
     return {
-      jobs: jobCount(scenario, name),
+      jobs: jobCount(scenario),
       metrics: Object.fromEntries(scenario.metrics.map(summary)),
     };
   };

@@ -17,8 +17,8 @@ export const METRICS = {
  * A `backlog` scenario stores every job in one process and then drains them in another. A
  * `trickle` scenario feeds idle pools one job at a time.
  *
- * `callers` enqueue job by job; without them the backlog is stored in bulk. `peerJobs` is a smaller
- * count for the other libraries, to keep the whole run short. A target bounds craftwork's median
+ * `callers` enqueue job by job; without them the backlog is stored in bulk. Every library gets the
+ * same number of jobs, so that none is warmer than another. A target bounds craftwork's median
  * divided by that of `against`: a library, the best peer, or craftwork in another scenario.
  */
 const DEFAULTS = {
@@ -33,8 +33,7 @@ const DEFAULTS = {
 
 const BESIDE_BULLMQ = {
   libraries: ['craftwork', 'bullmq'],
-  jobs: 30_000,
-  peerJobs: 10_000,
+  jobs: 20_000,
   callers: 100,
   metrics: ['enqueued', 'drained', 'redisCpu', 'redisMemory'],
 };
@@ -55,29 +54,26 @@ export const SCENARIOS = [
     id: 'drain-10',
     title: 'No-op jobs, concurrency 10',
     concurrency: 10,
-    peerJobs: 15_000,
     targets: [{ metric: 'drained', against: 'bullmq', atLeast: 3 }],
   },
   {
     id: 'drain-1',
     title: 'No-op jobs, concurrency 1',
     concurrency: 1,
-    peerJobs: 6000,
+    jobs: 20_000,
     targets: [{ metric: 'drained', against: 'bullmq', atLeast: 1.5 }],
   },
   {
     id: 'waiting-handlers',
     title: 'Handlers that wait 1 to 4 ms, concurrency 100',
     waits: true,
-    jobs: 50_000,
-    peerJobs: 15_000,
+    jobs: 30_000,
     targets: [{ metric: 'drained', against: 'bullmq', atLeast: 1.5 }],
   },
   {
     id: 'enqueue-100',
     title: 'Enqueue from 100 concurrent callers',
     callers: 100,
-    peerJobs: 15_000,
     metrics: ['enqueued'],
     targets: [{ metric: 'enqueued', against: 'bullmq', atLeast: 5 }],
   },
@@ -85,7 +81,7 @@ export const SCENARIOS = [
     id: 'enqueue-1',
     title: 'Enqueue from one caller that awaits each job',
     callers: 1,
-    jobs: 6000,
+    jobs: 20_000,
     metrics: ['enqueued'],
     targets: [{ metric: 'enqueued', against: 'bullmq', atLeast: 1.3 }],
   },
@@ -95,7 +91,7 @@ export const SCENARIOS = [
     kind: 'trickle',
     pools: 1,
     concurrency: 10,
-    jobs: 500,
+    jobs: 1000,
     gapMs: 2,
     metrics: ['p50', 'p99'],
     targets: [
@@ -139,7 +135,6 @@ export const SCENARIOS = [
     libraries: ['craftwork', ...PEERS],
     argBytes: 10_000,
     jobs: 5000,
-    peerJobs: 5000,
   },
   {
     ...BESIDE_BULLMQ,
@@ -147,7 +142,7 @@ export const SCENARIOS = [
     title: '1 ms added to each round trip, concurrency 100',
     libraries: ['craftwork', ...PEERS],
     networkDelayMs: 1,
-    peerJobs: 3000,
+    jobs: 10_000,
     metrics: ['enqueued', 'drained', 'roundTrip'],
   },
   {

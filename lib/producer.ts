@@ -61,20 +61,17 @@ export class Producer {
     private readonly middleware: readonly EnqueueMiddleware[],
   ) {}
 
-  async one(
-    name: unknown,
-    args: unknown,
-    options: unknown,
-    placement?: Placement,
-  ): Promise<Stored> {
-    this.checkOpen();
-    const draft = draftOfCall(name, args, options, placement);
-    if (this.middleware.length === 0) {
-      const write = encodeDraft(draft, this.encoding);
-      return toJob(write, await this.sink.send(write));
+  /** Not an async function, which would cost every job a promise and a suspended frame. */
+  one(name: unknown, args: unknown, options: unknown, placement?: Placement): Promise<Stored> {
+    try {
+      this.checkOpen();
+      const draft = draftOfCall(name, args, options, placement);
+      if (this.middleware.length === 0) return this.send(encodeDraft(draft, this.encoding));
+    } catch (error) {
+      return Promise.reject(error as CraftworkError);
     }
     const request = { ...(options as object), ...placement, name, args };
-    return (await this.many(() => [{ request }]))[0] ?? null;
+    return this.many(() => [{ request }]).then(([job = null]) => job);
   }
 
   /** Checks every job before it stores any. */
@@ -127,10 +124,12 @@ export class Producer {
     return store(items.map((item) => this.encode(item)));
   }
 
+  private send(write: JobWrite): Promise<Stored> {
+    return this.sink.send(write).then((acknowledgement) => toJob(write, acknowledgement));
+  }
+
   private async sendAll(writes: (JobWrite | undefined)[]): Promise<Stored[]> {
-    const sent = writes.map(async (write) =>
-      write ? toJob(write, await this.sink.send(write)) : null,
-    );
+    const sent = writes.map((write) => (write ? this.send(write) : Promise.resolve(null)));
     try {
       return await Promise.all(sent);
     } catch {

@@ -2,7 +2,7 @@
 import { main, prepare, run } from './project.js';
 import { findRedis } from './redis/find.js';
 
-const WHOLE_SUITE = ['spec/**/*.spec.js', '--ignore=spec/browser/**', '--parallel', '--jobs=3'];
+const WHOLE_SUITE = ['spec/**/*.spec.js', '--ignore=spec/browser/**', '--parallel', '--jobs=4'];
 
 await main(async () => {
   await prepare();

@@ -9,7 +9,8 @@
 --   wholeSeconds, hasSuspect, suspectAt
 -- reply: nil if the pool must join again, which has changed nothing. Else, flat because
 --   each nested array costs Redis a buffer: now ms, 1 if anyone listens for events, and
---   per queue: name, state, ms until its rate limit allows more, a count, that many records.
+--   per queue: name, state, ms until its rate limit allows more, a count, and that many
+--   texts, each of one or more records; see include/claim.lua.
 
 local keys, claim, settle = use('keys'), use('claim'), use('settle')
 local pool, free, NONE = request.pool, request.free, {}

@@ -36,6 +36,7 @@ let stemValue: bigint | undefined;
 let stem = '';
 let stemSecond: number | undefined;
 let issued = 0;
+const counters: string[] = [];
 
 /**
  * 24 hex digits: a random stem of 84 bits, and a counter. The ids of a process rise, which keeps
@@ -50,5 +51,6 @@ export function newId(): string {
     stemSecond = second;
     issued = 0;
   }
-  return stem + (IDS_PER_STEM + issued++).toString(16).slice(1);
+  const count = issued++;
+  return stem + (counters[count] ??= count.toString(16).padStart(3, '0'));
 }

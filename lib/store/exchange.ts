@@ -70,6 +70,11 @@ export interface ExchangeReply {
   queues: QueueNews[];
 }
 
+function recordsIn(texts: string[]): string[] {
+  const split = (text: string): string[] => text.split('\x1e');
+  return texts.length === 1 ? split(texts[0] ?? '') : texts.flatMap(split);
+}
+
 /** Resolves to undefined if Redis turned the request down, and the pool must join again. */
 export async function exchange(
   connection: Connection,
@@ -84,7 +89,7 @@ export async function exchange(
       name: reply[at] as string,
       state: QUEUE_STATES[reply[at + 1] as number] ?? 'empty',
       waitMs: reply[at + 2] as number,
-      claimed: reply.slice(at + 4, end) as string[],
+      claimed: recordsIn(reply.slice(at + 4, end) as string[]),
     });
     at = end;
   }

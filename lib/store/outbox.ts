@@ -12,7 +12,6 @@ const BATCH_CHARACTERS = 2 * 1024 * 1024;
 /** What may wait while Redis is away. Each write also weighs what its promise and label do. */
 const BACKLOG_CHARACTERS = 32 * 1024 * 1024;
 const WRITE_OVERHEAD = 512;
-const RECORD_SEPARATOR = '\x1e';
 
 interface Entry {
   write: Write;
@@ -150,17 +149,17 @@ export class Outbox implements Sink {
         : { ...operation, count };
     });
     try {
-      const [now, results] = await this.writer.write<[number, (number | string)[]]>(
+      const reply = await this.writer.write<[now: number, ...results: (number | string)[]]>(
         lua.enqueue,
         { operations, t, wholeSeconds: this.options.wholeSeconds },
         {
-          records: [records.join(RECORD_SEPARATOR)],
+          records,
           since: this.waitingSince(batch[0]),
           replicas: this.options.waitForReplicas,
         },
       );
       this.lastReplyAt = patience.now;
-      groups.forEach(({ entries }, index) => answer(entries, now, results[index]));
+      groups.forEach(({ entries }, index) => answer(entries, reply[0], reply[index + 1]));
     } catch (error) {
       for (const entry of batch) entry.reject(failureOf(entry.write, error));
     }

@@ -12,11 +12,12 @@ export class Writer {
 
   write<Reply>(script: Script, request: object, options: CallOptions = {}): Promise<Reply> {
     const since = options.since ?? this.connection.patience.now;
+    // Object.assign, since a spread that is then added to is many times slower.
     const send = (): Promise<Reply> =>
       this.connection.run(
         script,
-        { ...request, caller: this.caller, seq: ++this.seq },
-        { ...options, since },
+        Object.assign({ caller: this.caller, seq: ++this.seq }, request),
+        Object.assign({ since }, options),
       );
     const reply = this.latest ? this.latest.then(send, send) : send();
     const forget = (): void => {

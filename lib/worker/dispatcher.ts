@@ -92,7 +92,7 @@ export class Dispatcher {
   wake(name?: string): void {
     if (name === undefined) this.picker.wakeAll();
     else this.picker.wake(name);
-    this.talk();
+    this.talk(name !== undefined);
   }
 
   /** Looks for work that came with no wake-up. */
@@ -129,13 +129,14 @@ export class Dispatcher {
     return this.state === 'claiming' ? this.options.concurrency - this.running.size : 0;
   }
 
-  private talk(): void {
+  private talk(atOnce = false): void {
     if (this.isTalking || this.state === 'new' || this.state === 'closed') return;
     this.isTalking =
       Boolean(this.doubt) || this.ledger.hasNews || this.picker.hasQuestions(this.free);
+    if (!this.isTalking) this.notify();
+    else if (atOnce) void this.turn();
     // By then, all that ends in this turn of the event loop has ended, and timers have had theirs.
-    if (this.isTalking) setImmediate(() => void this.turn());
-    else this.notify();
+    else setImmediate(() => void this.turn());
   }
 
   private async turn(): Promise<void> {

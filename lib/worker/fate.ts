@@ -32,6 +32,8 @@ export interface Attempt {
 
 export const SUCCEEDED: Outcome = { to: 'succeeded' };
 
+const NO_RESULT: Fate = { outcome: SUCCEEDED };
+
 /** Back to the front of the queue, with nothing counted against the job. */
 export const RETURNED: Fate = { outcome: { to: 'queued' } };
 
@@ -103,9 +105,9 @@ function imposedFate(attempt: Attempt, events: Events): Fate | undefined {
 export function fateOfReturn(attempt: Attempt, value: unknown, events: Events): Fate {
   const imposed = attempt.abortReason && imposedFate(attempt, events);
   if (imposed) return imposed;
+  if (value === undefined) return NO_RESULT;
   const { cw } = attempt.record;
-  if (value === undefined || !(cw?.keep || cw?.role === 'link'))
-    return { outcome: SUCCEEDED, value };
+  if (!(cw?.keep || cw?.role === 'link')) return { outcome: SUCCEEDED, value };
   const { json, error } = encodeResult(value);
   return { outcome: { to: 'succeeded', result: json }, value, resultError: error };
 }

@@ -2,6 +2,9 @@ import type { Plan, QueueNews } from '../store/exchange.js';
 
 /** A claim costs Redis the same few commands for one job as for a hundred of one name. */
 const QUEUES_PER_RUSH = 2;
+/** Exchanges this close together are a rush of instant jobs, in which a queue's turn is longer. */
+const RUSH_MS = 1;
+const SHORTEST_RUSH_TURN = 4;
 const MOST_SPARES = 5;
 
 interface Queue {
@@ -33,6 +36,10 @@ export class Picker {
   /** How far service has come. A queue that was empty resumes here, with no credit for its rest. */
   private progress = 0;
   private isPollDue = false;
+  private plannedAt = -Infinity;
+  /** The queue that was dealt the latest slots, and what is left of its turn. */
+  private current: Queue | undefined;
+  private restOfTurn = 0;
 
   constructor(
     types: Iterable<{ name: string; priority: number }>,
@@ -84,7 +91,14 @@ export class Picker {
   /** `justEnded` is how many jobs the same exchange settles. */
   plan(free: number, justEnded: number): Plan {
     // While jobs end in droves, slots are dealt in handfuls, so that many names cost no more than few.
-    const handful = Math.ceil(Math.min(justEnded, free) / QUEUES_PER_RUSH) || 1;
+    const now = performance.now();
+    const isRush = justEnded > 0 && now - this.plannedAt < RUSH_MS;
+    this.plannedAt = now;
+    if (!isRush) this.restOfTurn = 0;
+    const handful = Math.max(
+      Math.ceil(Math.min(justEnded, free) / QUEUES_PER_RUSH),
+      isRush ? SHORTEST_RUSH_TURN : 1,
+    );
     const top = this.isStrict ? Math.max(...this.open.map(({ priority }) => priority)) : 0;
     const asked = this.deal(free, handful, top);
     const ahead = this.isStrict && asked.length > 0 ? this.namesAtRest(top) : undefined;
@@ -108,22 +122,32 @@ export class Picker {
     for (const queue of this.asked) queue.dealt = 0;
     const chosen: Queue[] = [];
     for (let left = free; left > 0;) {
-      const slots = this.open.length === 1 ? left : Math.min(handful, left);
-      let next: Queue | undefined;
-      let soonest = Infinity;
-      for (const queue of this.open) {
-        const finish = queue.served + slots / queue.priority;
-        if (finish >= soonest || queue.priority < leastPriority) continue;
-        next = queue;
-        soonest = finish;
+      let queue = this.current;
+      if (this.restOfTurn === 0 || queue?.state !== 'open' || queue.priority < leastPriority) {
+        this.restOfTurn = this.open.length === 1 ? left : handful;
+        queue = this.current = this.furthestBehind(this.restOfTurn, leastPriority);
+        if (!queue) break;
       }
-      if (!next) break;
-      if (next.dealt === 0) chosen.push(next);
-      next.served = this.progress = soonest;
-      next.dealt += slots;
+      const slots = Math.min(this.restOfTurn, left);
+      if (queue.dealt === 0) chosen.push(queue);
+      queue.served = this.progress = queue.served + slots / queue.priority;
+      queue.dealt += slots;
+      this.restOfTurn -= slots;
       left -= slots;
     }
     return chosen;
+  }
+
+  private furthestBehind(slots: number, leastPriority: number): Queue | undefined {
+    let next: Queue | undefined;
+    let soonest = Infinity;
+    for (const queue of this.open) {
+      const finish = queue.served + slots / queue.priority;
+      if (finish >= soonest || queue.priority < leastPriority) continue;
+      next = queue;
+      soonest = finish;
+    }
+    return next;
   }
 
   /** The queues next in line, so that one with a limit or a trickle cannot keep slots idle. */

@@ -30,7 +30,7 @@ describe('priority', () => {
 
   for (const concurrency of [1, 10, 50]) {
     it(`shares ${concurrency} slots in proportion`, async () => {
-      const count = 100 + concurrency * 20;
+      const count = 300 + concurrency * 20;
       await Promise.all(['low', 'mid', 'high'].map((name) => fill(name, count)));
       await workOff(poolOf({ low: 1, mid: 3, high: 6 }, { concurrency }));
 
@@ -46,14 +46,14 @@ describe('priority', () => {
     const addLate = (count) => count === 150 && fill('late', 100);
     await workOff(poolOf({ steady: 1, late: 1 }, { concurrency: 1 }, addLate));
     const from = ran.indexOf('late');
-    expect(share('late', ran.slice(from, from + 40))).to.be.closeTo(0.5, 0.1);
+    expect(share('late', ran.slice(from, from + 100))).to.be.closeTo(0.5, 0.1);
   });
 
   it('gives a low priority its share when it joins a busy high one', async () => {
-    await fill('high', 150);
-    const addLow = (count) => count === 50 && fill('low', 50);
+    await fill('high', 400);
+    const addLow = (count) => count === 50 && fill('low', 100);
     await workOff(poolOf({ high: 4, low: 1 }, { concurrency: 1 }, addLow));
-    expect(share('low', ran.slice(60, 110))).to.be.closeTo(0.2, 0.06);
+    expect(share('low', ran.slice(100, 300))).to.be.closeTo(0.2, 0.06);
   });
 
   for (const strictPriority of [false, true]) {
@@ -94,9 +94,9 @@ describe('priority', () => {
     });
 
     it('shares slots among equal priorities', async () => {
-      await Promise.all([fill('a', 40), fill('b', 40)]);
+      await Promise.all([fill('a', 100), fill('b', 100)]);
       await workOff(poolOf({ a: 2, b: 2 }, { concurrency: 1, strictPriority: true }));
-      expect(share('a', ran.slice(0, 40))).to.be.closeTo(0.5, 0.1);
+      expect(share('a', ran.slice(0, 100))).to.be.closeTo(0.5, 0.1);
     });
   });
 });

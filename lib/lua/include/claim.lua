@@ -5,6 +5,8 @@ local keys, plain, call = use('keys'), use('plain'), redis.call
 local SLICE = use('util').SLICE
 local UNLIMITED = math.huge
 local EMPTY, OPEN, BLOCKED = 0, 1, 2
+-- Small records go to the pool joined, which costs both sides less. No JSON holds the separator.
+local SEPARATOR, MOST_JOINED_BYTES = '\30', 256 * 1024
 
 local claim = {}
 
@@ -24,7 +26,7 @@ function claim.open(name, pool)
     running = running,
     -- The length of the pool's list, once that has changed.
     held = false,
-    claimed = false,
+    claimed = {},
     -- Whether the pool is to hear how the queue stands.
     is_asked = false,
   }
@@ -45,18 +47,19 @@ function claim.take(queue, most, request)
   queue.is_stuck = taken.err ~= nil
   if queue.is_stuck then return 0 end
   -- One look at them all costs less than one at each.
-  if request.isCancelling or not plain.is(table.concat(taken)) then
-    taken = use('admit')(taken, wanted, queue, request)
-  end
+  local all = table.concat(taken)
+  local is_plain = not request.isCancelling and plain.is(all) and not all:find(SEPARATOR, 1, true)
+  if not is_plain then taken = use('admit')(taken, wanted, queue, request) end
   if #taken == 0 then return 0 end
 
   queue.held = call('LPUSH', queue.list, unpack(taken))
   queue.running = queue.running + #taken
   if queue.rate then use('rate').count(queue.name, queue.rate, #taken) end
-  if queue.claimed then
-    for _, raw in ipairs(taken) do queue.claimed[#queue.claimed + 1] = raw end
+  if is_plain and #all <= MOST_JOINED_BYTES then
+    table.insert(queue.claimed, table.concat(taken, SEPARATOR))
   else
-    queue.claimed = taken
+    -- A record with the separator is no JSON, and neither is what the pool gets in its place.
+    for _, raw in ipairs(taken) do table.insert(queue.claimed, raw:find(SEPARATOR, 1, true) and '' or raw) end
   end
   return #taken
 end
@@ -81,7 +84,7 @@ function claim.close(queue, pool, reply)
   end
   if state == OPEN then wake.pools(name) else wake.await_work(name, pool) end
 
-  local claimed, at = queue.claimed or {}, #reply + 4
+  local claimed, at = queue.claimed, #reply + 4
   reply[at - 3], reply[at - 2], reply[at - 1], reply[at] = name, state, wait_ms, #claimed
   for i = 1, #claimed do reply[at + i] = claimed[i] end
 end
