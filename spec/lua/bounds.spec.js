@@ -72,6 +72,26 @@ describe('awkward backlogs', () => {
     expect(await box.redis.llen(box.key('jobs:a'))).to.equal(1099);
   });
 
+  it('finds a dead pool among many that spare each other the search', async () => {
+    await Promise.all(
+      times(9, () =>
+        box
+          .pool({ deadAfter: 2000 })
+          .job('other', () => {})
+          .start(),
+      ),
+    );
+    await until(() => box.redis.exists(box.key('turn:reap')));
+    await box.redis.lpush(
+      box.key('jobs:a:gone:inprogress'),
+      '{"name":"a","id":"1","t":1,"args":null}',
+    );
+    await box.redis.sadd(box.key('known_jobs'), 'a');
+    await box.redis.sadd(box.key('worker_pools'), 'gone');
+    await until(() => box.redis.exists(box.key('jobs:a')));
+    expect((await box.jobsIn('jobs:a')).map(({ id }) => id)).to.eql(['1']);
+  });
+
   it('tells records apart, whatever bytes they hold', async () => {
     const record = (id) => `{"name":"a","id":"${id}","t":1,"args":null}`;
     const forged = `${record('x')}\x1e${record('y')}`;

@@ -36,6 +36,13 @@ local function room(queue)
   return queue.limit - (queue.running > 0 and queue.running or 0)
 end
 
+-- One look at them all costs less than one at each, unless it means a large copy.
+local function are_small_and_plain(records)
+  if #records[1] * #records > MOST_JOINED_BYTES then return false end
+  local all = table.concat(records)
+  return #all <= MOST_JOINED_BYTES and plain.is(all) and not all:find(SEPARATOR, 1, true)
+end
+
 -- Returns how many jobs it took.
 function claim.take(queue, most, request)
   queue.is_asked = true
@@ -46,16 +53,14 @@ function claim.take(queue, most, request)
   -- The key holds something else. The pool's other queues go on.
   queue.is_stuck = taken.err ~= nil
   if queue.is_stuck then return 0 end
-  -- One look at them all costs less than one at each.
-  local all = table.concat(taken)
-  local is_plain = not request.isCancelling and plain.is(all) and not all:find(SEPARATOR, 1, true)
-  if not is_plain then taken = use('admit')(taken, wanted, queue, request) end
+  local is_joined = not request.isCancelling and are_small_and_plain(taken)
+  if not is_joined then taken = use('admit')(taken, wanted, queue, request) end
   if #taken == 0 then return 0 end
 
   queue.held = call('LPUSH', queue.list, unpack(taken))
   queue.running = queue.running + #taken
   if queue.rate then use('rate').count(queue.name, queue.rate, #taken) end
-  if is_plain and #all <= MOST_JOINED_BYTES then
+  if is_joined then
     table.insert(queue.claimed, table.concat(taken, SEPARATOR))
   else
     -- A record with the separator is no JSON, and neither is what the pool gets in its place.
