@@ -143,17 +143,18 @@ export class Producer {
     const writes = new Array<JobWrite | undefined>(items.length).fill(undefined);
     const awaited = new Set(items);
     let arrive: (item: Item) => void = () => {};
-    let refuse: (error: unknown) => void = () => {};
-    const stored = new Promise<Stored[]>((resolve, reject) => {
+    let reject: (error: unknown) => void = () => {};
+    const stored = new Promise<Stored[]>((resolve, fail) => {
       arrive = (item): void => {
         if (awaited.delete(item) && awaited.size === 0) resolve(store(writes));
       };
-      refuse = (error): void => {
-        // Even if a middleware hides the error.
-        awaited.clear();
-        reject(error as Error);
-      };
+      reject = fail;
     });
+    const refuse = (error: unknown): void => {
+      // Even if a middleware hides the error.
+      awaited.clear();
+      reject(error);
+    };
 
     const pass = async (item: Item, index: number): Promise<void> => {
       const given = item.request as EnqueueRequest;
