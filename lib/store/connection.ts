@@ -58,6 +58,8 @@ export class Connection {
   private readonly outage: Outage;
   /** What the latest call to run out of time had met. */
   private timeoutCause: Error | undefined;
+  /** When the latest outage ended, by `patience`. */
+  private recoveredAt = 0;
   private isClosed = false;
 
   constructor(readonly settings: ConnectionSettings) {
@@ -191,7 +193,10 @@ export class Connection {
       const cause = (this.timeoutCause = this.link?.lastError ?? call.lastError);
       this.silentAtBreak = call.sentAt ?? this.silentAtBreak;
       isSilent ||= !this.link?.isReady || this.silentAtBreak === this.link.breaks;
-      this.outage.begin(this.silence(cause));
+      // A call that was refused in an outage that has ended since says nothing of a new one.
+      if (call.sentAt !== undefined || call.since >= this.recoveredAt) {
+        this.outage.begin(this.silence(cause));
+      }
       this.fail(call, 'REDIS_UNAVAILABLE', this.silence(cause), cause);
     }
     if (isSilent) this.link?.reconnect();
@@ -214,7 +219,7 @@ export class Connection {
 
   private succeed(call: Call, reply: unknown): void {
     if (!this.calls.delete(call)) return;
-    if (this.outage.isOn) this.outage.served(call.script);
+    if (this.outage.isOn && this.outage.served(call.script)) this.recoveredAt = this.patience.now;
     call.resolve(reply);
   }
 

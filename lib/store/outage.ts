@@ -17,11 +17,12 @@ export class Outage {
     if (refusedScript) this.refused.add(refusedScript);
   }
 
-  /** A script has succeeded during the outage. */
-  served(script: object): void {
-    if (this.refused.size > 0 && !this.refused.has(script)) return;
+  /** A script has succeeded during the outage. Returns whether that ends it. */
+  served(script: object): boolean {
+    if (this.refused.size > 0 && !this.refused.has(script)) return false;
     this.logger.warn({}, `${this.address} is back.`);
     this.isOn = false;
     this.refused.clear();
+    return true;
   }
 }

@@ -124,11 +124,13 @@ describe('spec support', () => {
     it('delays replies, and keeps their order', async () => {
       proxy.delay(50);
       const start = performance.now();
+      await redis.ping();
+      expect(performance.now() - start).to.be.above(45);
+
       const first = redis.incr(key);
       await until(() => box.redis.get(key));
       proxy.delay(0);
       expect(await Promise.all([first, redis.incr(key)])).to.deep.equal([1, 2]);
-      expect(performance.now() - start).to.be.above(45);
     });
   });
 });
