@@ -64,6 +64,9 @@ describe('a reaper', () => {
     const clock = box.pool(options).job('tick', () => ticks++);
     await clock.periodicallyEnqueue('@every 1s', 'tick', { catchUp: 0 }).start();
     await until(() => held.waiting === 2);
+    const cron = await until(
+      async () => (await box.redis.keys(box.key('last_periodic_enqueue:*')))[0],
+    );
 
     await server.kill();
     await sleep(AMPLE + 200);
@@ -77,7 +80,6 @@ describe('a reaper', () => {
     await enqueuer.enqueueIn('work', 10);
     await until(() => pools.flatMap(({ succeeded }) => succeeded).length === 3);
     expect(pools.flatMap(({ runs }) => runs)).to.have.length(3);
-    const [cron] = await box.redis.keys(box.key('last_periodic_enqueue:*'));
     await until(async () => ticks > 0 && (await box.redis.get(cron)) * 1000 > backAt + 3000);
     await plantPool(box, 'dead', { silentMs: 1000, deadAfterMs: 100 });
     await until(async () => !(await poolIds(box)).includes('dead'));
