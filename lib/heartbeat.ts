@@ -14,11 +14,14 @@ const LONGEST_INTERVAL_MS = 4000;
 const LONGEST_ALONE_MS = 15_000;
 
 /**
- * Loading a Redis client is most of what the thread costs, and a pool is at its busiest when it
+ * Compiling a Redis client is most of what the thread costs, and a pool is at its busiest when it
  * starts. So the thread rests first, for as long as leaves it over half of the period to connect.
  */
-function restMs(deadAfterMs: number): number {
-  return Math.min(Math.max(deadAfterMs / 2 - 2000, 0), 5000);
+function loader(deadAfterMs: number): string {
+  const restMs = Math.min(Math.max(deadAfterMs / 2 - 2000, 0), 5000);
+  return `
+    const { source } = require('node:worker_threads').workerData;
+    setTimeout(() => require('node:vm').runInThisContext(source), ${restMs});`;
 }
 
 /**
@@ -82,12 +85,17 @@ export class Heartbeat {
       pool: this.self.pool,
       intervalMs: this.intervalMs,
       maxBlockedMs: this.maxBlockedMs,
-      restMs: restMs(this.self.deadAfterMs),
+      source: threadSource,
       marks: this.marks.buffer,
     };
     // The thread needs none of the loaders and agents that the process may have been started with.
     const env = { ...process.env, NODE_OPTIONS: '' };
-    const thread = new Worker(threadSource, { eval: true, workerData, execArgv: [], env });
+    const thread = new Worker(loader(this.self.deadAfterMs), {
+      eval: true,
+      workerData,
+      execArgv: [],
+      env,
+    });
     thread.on('message', this.onForgotten);
     thread.on('error', (error) => this.warn(describeThrown(error).message));
     return thread;

@@ -21,7 +21,7 @@ type Stored = EnqueuedJob | null;
 /** Stores jobs that have all been checked. One that middleware has dropped is undefined. */
 type Store = (writes: (JobWrite | undefined)[]) => Promise<Stored[]>;
 
-function toJob({ id, name, args }: JobWrite, { stored, nowMs, dueMs }: Acknowledgement): Stored {
+function toJob({ stored, nowMs, dueMs }: Acknowledgement, { id, name, args }: JobWrite): Stored {
   if (!stored) return null;
   const job = {
     id,
@@ -66,7 +66,8 @@ export class Producer {
     try {
       this.checkOpen();
       const draft = draftOfCall(name, args, options, placement);
-      if (this.middleware.length === 0) return this.send(encodeDraft(draft, this.encoding));
+      if (this.middleware.length === 0)
+        return this.sink.send(encodeDraft(draft, this.encoding), toJob);
     } catch (error) {
       return Promise.reject(error as CraftworkError);
     }
@@ -90,7 +91,7 @@ export class Producer {
     const store: Store = async (writes) => {
       await this.sink.startWorkflow(outline.plan(writes));
       const acknowledgement = { stored: true, nowMs: Date.now() };
-      return writes.map((write) => (write ? toJob(write, acknowledgement) : null));
+      return writes.map((write) => (write ? toJob(acknowledgement, write) : null));
     };
     await this.track(this.submit(outline.items, store));
     return { id: outline.id };
@@ -98,7 +99,10 @@ export class Producer {
 
   async aggregate(name: unknown, group: unknown, item: unknown, options: unknown): Promise<void> {
     this.checkOpen();
-    await this.sink.send(encodeItem(name, group, item, options, this.encoding.maxJobBytes));
+    await this.sink.send(
+      encodeItem(name, group, item, options, this.encoding.maxJobBytes),
+      () => {},
+    );
   }
 
   /** Resolves after every pending call has settled. */
@@ -124,12 +128,10 @@ export class Producer {
     return store(items.map((item) => this.encode(item)));
   }
 
-  private send(write: JobWrite): Promise<Stored> {
-    return this.sink.send(write).then((acknowledgement) => toJob(write, acknowledgement));
-  }
-
   private async sendAll(writes: (JobWrite | undefined)[]): Promise<Stored[]> {
-    const sent = writes.map((write) => (write ? this.send(write) : Promise.resolve(null)));
+    const sent = writes.map((write) =>
+      write ? this.sink.send(write, toJob) : Promise.resolve(null),
+    );
     try {
       return await Promise.all(sent);
     } catch {

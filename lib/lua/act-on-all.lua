@@ -12,7 +12,7 @@ local function is_new(entry)
 end
 
 return use('once')(request, function()
-  use('util').allow_when_full()
+  use('allow-when-full')()
   local entries = use('util').batch(function(count) return place.slice(request.start, count) end, request.count)
   local chosen = {}
   for _, entry in ipairs(entries) do

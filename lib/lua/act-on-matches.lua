@@ -7,7 +7,7 @@
 local place = use('places')(request.where)
 
 return use('once')(request, function()
-  use('util').allow_when_full()
+  use('allow-when-full')()
   -- Any job with this id is by now a new one.
   local id = request.action == 'cancel' and request.filter.id
   if id and use('cancelling').has_caught(id) then return { 1, '0' } end

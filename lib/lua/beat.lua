@@ -7,6 +7,6 @@
 local pools = use('pools')
 
 if not use('seq')(request.pool) then return 0 end
-use('util').allow_when_full()
+use('allow-when-full')()
 pools.beat(request.pool, request.lapsed or pools.has_lapsed(request.pool))
 return 1

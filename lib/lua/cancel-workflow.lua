@@ -6,7 +6,7 @@
 local workflows = use('workflows')
 
 return use('once')(request, function()
-  use('util').allow_when_full()
+  use('allow-when-full')()
   local flow = workflows.open(request.id)
   if not flow or flow.expires then return { 0, 0 } end
   if flow.state == 'cancelled' then return { 0, flow.active } end

@@ -6,7 +6,7 @@ local keys = use('keys')
 local name = request.name
 
 return use('once')(request, function()
-  use('util').allow_when_full()
+  use('allow-when-full')()
   if request.paused == false then
     redis.call('DEL', keys.queue_part(name, 'paused'))
   else

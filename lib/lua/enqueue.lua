@@ -1,8 +1,8 @@
 -- Stores one batch of a producer's writes, in order.
 --
--- request: caller, seq, wholeSeconds, t (the oldest `t` in the batch), and
--- operations, each of which takes the next `count` records from ARGV[2...]:
---   {op = push, name}          plain jobs that are due now
+-- request: caller, seq, wholeSeconds, t (the oldest `t` in the batch), and operations, each
+-- of which is followed by a count, and takes that many of the records in ARGV[2...]:
+--   a name                     plain jobs that are due now
 --   {op = add, due, ...}       any other job
 --   {op = stage, id}           steps of a workflow; see include/workflows.lua
 --   {op = start, id, ...}      starts that workflow; {op = advance, id} releases more of it
@@ -12,28 +12,32 @@
 --
 -- Storing a job starts with a write that takes memory, so a full Redis refuses the whole batch.
 
-local clock = use('clock')
-
+-- What queues.push does, without the cost of loading it; see exchange.lua.
 local function push(name, first, last)
+  local prefix, seconds = KEYS[1], use('clock').seconds
   -- Jobs carry their producer's time, which is only worth replacing when it is off.
-  if math.abs(request.t - clock.seconds) > 1 then
+  if math.abs(request.t - seconds) > 1 then
     for i = first, last do
-      local _, renewed = use('plain').renew(ARGV[i], clock.seconds)
+      local _, renewed = use('renew')(ARGV[i], seconds)
       ARGV[i] = renewed or ARGV[i]
     end
   end
-  return use('queues').push(name, unpack(ARGV, first, last)) or 1
+  redis.call('SADD', prefix .. 'known_jobs', name)
+  local pushed = redis.pcall('LPUSH', prefix .. 'jobs:' .. name, unpack(ARGV, first, last))
+  if type(pushed) == 'table' then return pushed.err end
+  if redis.call('EXISTS', prefix .. 'idle:' .. name) == 1 then use('wake').pools(name) end
+  return 1
 end
 
 return use('once')(request, function()
-  local reply, first = { clock.ms }, 2
-  for i, operation in ipairs(request.operations) do
-    local last = first + operation.count - 1
-    if operation.op == 'push' then
-      reply[i + 1] = push(operation.name, first, last)
+  local operations, reply, first = request.operations, { use('clock').ms, 0 }, 2
+  for i = 2, #operations, 2 do
+    local operation, last = operations[i - 1], first + operations[i] - 1
+    if type(operation) == 'string' then
+      reply[i / 2 + 1] = push(operation, first, last)
     else
       operation.wholeSeconds = request.wholeSeconds
-      reply[i + 1] = use('operations')[operation.op](operation, ARGV, first, last)
+      reply[i / 2 + 1] = use('operations')[operation.op](operation, ARGV, first, last)
     end
     first = last + 1
   end

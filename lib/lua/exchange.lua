@@ -3,7 +3,7 @@
 -- request: pool, seq, free (the most jobs to claim in all), and where they apply:
 --   reports   {name, held, ...} per name; see include/settle.lua
 --   ahead     names that outrank the claims, and take what they can first
---   claims    {name, most} in order; 0 only asks how the queue stands
+--   claims    name, most, name, most... in order; 0 only asks how the queue stands
 --   spare     names that take, in order, the slots that the claims leave
 --   poll      names to report on if they have jobs
 --   wholeSeconds, hasSuspect, suspectAt
@@ -11,66 +11,61 @@
 --   each nested array costs Redis a buffer: now ms, 1 if anyone listens for events, and
 --   per queue: name, state, ms until its rate limit allows more, a count, and that many
 --   texts, each of one or more records; see include/claim.lua.
+--
+-- Redis builds every function and table of a script anew for each call, which costs more than
+-- the commands do. So the path of plain jobs spells out its keys, and loads few modules.
 
-local keys, claim, settle = use('keys'), use('claim'), use('settle')
-local pool, free, NONE = request.pool, request.free, {}
+local call, prefix, claim = redis.call, KEYS[1], use('claim')
+local pool, free, reports, claims = request.pool, request.free, request.reports, request.claims
 
-local queues, touched = {}, {}
+if use('seq')(pool) ~= request.seq - 1 then return nil end
+local recheck, cancelling, is_heard = prefix .. 'recheck:' .. pool, prefix .. 'cancelling', false
+if call('EXISTS', recheck, cancelling, prefix .. 'listeners') > 0 then
+  if call('EXISTS', recheck) == 1 then return nil end
+  request.isCancelling = call('EXISTS', cancelling) == 1
+  is_heard = use('events').are_wanted()
+end
 
-local function touch(name)
+-- Both by name, and in the order in which they were opened.
+local queues = {}
+local function open(name)
   if not queues[name] then
     queues[name] = claim.open(name, pool)
-    touched[#touched + 1] = queues[name]
+    queues[#queues + 1] = queues[name]
   end
   return queues[name]
 end
 
--- One command for all of them while all are empty, which is how an idle pool finds them.
-local function with_jobs(names)
-  if not names then return NONE end
-  local found, queue_keys = {}, {}
-  for i, name in ipairs(names) do queue_keys[i] = keys.queue(name) end
-  if redis.call('EXISTS', unpack(queue_keys)) == 0 then return NONE end
-  for i, name in ipairs(names) do
-    if redis.call('EXISTS', queue_keys[i]) == 1 then found[#found + 1] = name end
-  end
-  return found
+-- Only the pool adds to its lists. One that is as long as the pool believes holds what it believes.
+for i = 1, reports and #reports or 0 do
+  if call('LLEN', open(reports[i].name).list) ~= reports[i].held then return nil end
 end
 
-if use('seq')(pool) ~= request.seq - 1 then return nil end
-local is_heard = false
-local recheck, cancelling = keys.of('recheck', pool), keys.single('cancelling')
-if redis.call('EXISTS', recheck, cancelling, keys.single('listeners')) > 0 then
-  if redis.call('EXISTS', recheck) == 1 then return nil end
-  request.isCancelling = redis.call('EXISTS', cancelling) == 1
-  is_heard = use('events').are_wanted()
-end
-local reports = request.reports or NONE
-for _, report in ipairs(reports) do
-  if not settle.owns(touch(report.name).list, report) then return nil end
-end
-
-use('util').allow_when_full()
-redis.call('HSET', keys.of('worker_pools', pool), 'seq', request.seq)
-for _, report in ipairs(reports) do
+use('allow-when-full')()
+call('HSET', prefix .. 'worker_pools:' .. pool, 'seq', request.seq)
+for i = 1, reports and #reports or 0 do
+  local report = reports[i]
   local queue = queues[report.name]
-  local settled = settle.apply(queue.list, report, request)
+  local settled = use('settle')(queue.list, report, request)
   queue.running, queue.held = queue.running - settled, report.held - settled
   -- An outcome can put a job in the queue: itself, or the next of its key.
-  queue.is_asked = report.outcomes ~= nil
+  if report.outcomes then claim.ask(queue) end
 end
 
-for _, name in ipairs(with_jobs(request.ahead)) do
-  free = free - claim.take(touch(name), free, request)
+if request.ahead then
+  for _, name in ipairs(use('with-jobs')(request.ahead)) do free = free - claim.take(open(name), free, request) end
 end
-for _, wish in ipairs(request.claims or NONE) do
-  free = free - claim.take(touch(wish[1]), math.min(wish[2], free), request)
+for i = 1, claims and #claims or 0, 2 do
+  free = free - claim.take(open(claims[i]), math.min(claims[i + 1], free), request)
 end
-for _, name in ipairs(request.spare or NONE) do
-  if free > 0 then free = free - claim.take(touch(name), free, request) end
+for i = 1, request.spare and #request.spare or 0 do
+  if free > 0 then free = free - claim.take(open(request.spare[i]), free, request) end
 end
-for _, name in ipairs(with_jobs(request.poll)) do touch(name).is_asked = true end
+if request.poll then
+  for _, name in ipairs(use('with-jobs')(request.poll)) do claim.ask(open(name)) end
+end
 
-local reply = { use('clock').ms, is_heard and 1 or 0 }
-for _, queue in ipairs(touched) do claim.close(queue, pool, reply) end
+local time = call('TIME')
+local reply = { time[1] * 1000 + time[2] / 1000, is_heard and 1 or 0 }
+for i = 1, #queues do claim.close(queues[i], pool, reply) end
 return reply

@@ -14,7 +14,7 @@ local MOST_HELD = 10000
 
 local seq = use('seq')(pool)
 if seq and seq > request.seq then return nil end
-use('util').allow_when_full()
+use('allow-when-full')()
 
 -- A resend, or a new try after a timeout, must report what the first run found.
 local before = seq or -1

@@ -4,7 +4,7 @@
 
 local clock, key = use('clock'), use('keys').single('listeners')
 
-use('util').allow_when_full()
+use('allow-when-full')()
 redis.call('ZADD', key, clock.ms + request.ms, request.listener)
 redis.call('ZREMRANGEBYSCORE', key, '-inf', clock.ms)
 if request.ms > 0 then redis.call('PEXPIRE', key, request.ms) end

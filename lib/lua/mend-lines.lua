@@ -35,7 +35,7 @@ for done, name in ipairs(request.names) do
     local queue = use('containers').list(keys.queue(name))
     local running = use('places')({ kind = 'running', name = name })
     if queue.size() + running.size() <= MOST_JOBS then
-      util.allow_when_full()
+      use('allow-when-full')()
       return { done, mend(name, count_by_line(queue), count_by_line(running)) and name or '' }
     end
   end

@@ -6,7 +6,7 @@ local keys, clock = use('keys'), use('clock')
 
 -- A pool that has been reaped would leave hashes that nobody removes.
 if not use('seq')(request.pool) then return 0 end
-use('util').allow_when_full()
+use('allow-when-full')()
 
 local function seconds_ago(ms)
   return math.floor((clock.ms - ms) / 1000)

@@ -6,7 +6,7 @@
 local keys, clock, util = use('keys'), use('clock'), use('util')
 
 local function promote(raws, state)
-  local plain, lifecycle, queues = use('plain'), use('lifecycle'), use('queues')
+  local is_plain, renew, lifecycle, queues = use('is-plain'), use('renew'), use('lifecycle'), use('queues')
   local function move(raw)
     local job = lifecycle.open(raw, '')
     if job then lifecycle.move(job, state, 'queued') end
@@ -24,8 +24,8 @@ local function promote(raws, state)
   end
 
   for _, raw in ipairs(raws) do
-    local name, renewed = plain.renew(raw, clock.seconds)
-    if name and plain.is(raw) then
+    local name, renewed = renew(raw, clock.seconds)
+    if name and is_plain(raw) then
       waiting[name] = waiting[name] or {}
       table.insert(waiting[name], renewed)
     else

@@ -20,6 +20,7 @@ for i, name in ipairs(request.names) do
   local paused = redis.call('EXISTS', keys.queue_part(name, 'paused'))
   local limit = tonumber(redis.call('GET', keys.queue_part(name, 'max_concurrency'))) or 0
   local others = redis.call('GET', keys.of('limits', name)) or '{}'
-  rows[i] = { queue.size(), math.max(use('slots').total(name), 0), latency(queue), paused, limit, others }
+  local running = tonumber(redis.call('GET', keys.queue_part(name, 'lock'))) or 0
+  rows[i] = { queue.size(), math.max(running, 0), latency(queue), paused, limit, others }
 end
 return rows

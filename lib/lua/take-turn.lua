@@ -6,6 +6,6 @@
 local key = use('keys').of('turn', request.task)
 
 if redis.call('EXISTS', key) == 1 then return 0 end
-use('util').allow_when_full()
+use('allow-when-full')()
 redis.call('SET', key, request.pool, 'PX', request.ms)
 return 1

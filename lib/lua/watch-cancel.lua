@@ -6,7 +6,7 @@
 local cancelling = use('cancelling')
 
 return use('once')(request, function()
-  use('util').allow_when_full()
+  use('allow-when-full')()
   if not request.watch then return cancelling.unwatch(request.id) and 1 or 0 end
   cancelling.watch(request.id)
   return 0

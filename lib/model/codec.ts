@@ -51,17 +51,21 @@ export interface JobRecord {
 
 export type ExtraFields = Omit<JobRecord, 'name' | 'id' | 't' | 'args'>;
 
-const NEEDS_NO_ESCAPE = /^[\w.:-]*$/;
+/** `args` is JSON text. A job whose id is not from `newId` must have extra fields. */
+export type JobEncoder = (id: string, args: string, extra?: ExtraFields) => string;
 
-function quoted(text: string): string {
-  return NEEDS_NO_ESCAPE.test(text) ? `"${text}"` : JSON.stringify(text);
-}
-
-/** In Go's field order, which the scripts' fast paths look for. */
-export function encodeJob(name: string, id: string, args: string, extra?: ExtraFields): string {
-  const t = Math.floor(Date.now() / 1000);
-  const more = extra ? JSON.stringify(extra).slice(1, -1) : '';
-  return `{"name":${quoted(name)},"id":${quoted(id)},"t":${t},"args":${args}${more && ','}${more}}`;
+/** Writes the jobs of one name, in Go's field order, which the scripts' fast paths look for. */
+export function jobEncoder(name: string): JobEncoder {
+  const head = `{"name":${JSON.stringify(name)},"id":"`;
+  let second = 0;
+  let afterId = '';
+  return (id, args, extra) => {
+    const t = Math.floor(Date.now() / 1000);
+    if (t !== second || !afterId) [second, afterId] = [t, `","t":${t},"args":`];
+    if (!extra) return `${head}${id}${afterId}${args}}`;
+    const escapedId = JSON.stringify(id).slice(1, -1);
+    return `${head}${escapedId}${afterId}${args},${JSON.stringify(extra).slice(1)}`;
+  };
 }
 
 export function checkSize(text: string, maxBytes: number, label: string): void {
@@ -123,8 +127,10 @@ export function decodeJob(raw: string): JobRecord | CraftworkError {
   if (!isPlainObject(fields)) return unreadable(`it is ${kindOf(fields)}, not a JSON object`);
   if (!isText(fields.name)) return unreadable(`its name is ${kindOf(fields.name)}, not a string`);
   if (!isText(fields.id)) return unreadable(`its id is ${kindOf(fields.id)}, not a string`);
+  // All that a plain job has is checked by name, which costs a fraction of a turn of the loop.
+  const isUsual = Number.isFinite(fields.t) && isPlainObject(fields.args);
   for (const key in fields) {
-    if (key === 'name' || key === 'id') continue;
+    if (key === 'name' || key === 'id' || (isUsual && (key === 't' || key === 'args'))) continue;
     const field = FIELDS.get(key);
     const value = fields[key];
     if (!field || field.test(value)) continue;

@@ -40,37 +40,42 @@ function unstorable(value: unknown): Flaw {
   return { path: '', problem: `is ${kindOf(value)}, which JSON cannot store` };
 }
 
-function findFlaw(value: unknown, ancestors: object[]): Flaw | undefined {
+/** The objects that a value is inside of, from the innermost outwards. */
+interface Nest {
+  container: object;
+  outer: Nest | undefined;
+}
+
+function findFlaw(value: unknown, outer?: Nest): Flaw | undefined {
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return undefined;
   if (typeof value === 'number') return Number.isFinite(value) ? undefined : unstorable(value);
   if (!Array.isArray(value) && !isPlainObject(value)) {
     return types.isDate(value) && !Number.isNaN(value.getTime()) ? undefined : unstorable(value);
   }
-  if (ancestors.includes(value)) {
-    return { path: '', problem: 'is a circular reference, which JSON cannot store' };
+  let depth = 0;
+  for (let nest = outer; nest; nest = nest.outer, depth++) {
+    if (nest.container === value) {
+      return { path: '', problem: 'is a circular reference, which JSON cannot store' };
+    }
   }
-  if (ancestors.length === DEEPEST) return { path: '', problem: `is nested over ${DEEPEST} deep` };
+  if (depth === DEEPEST) return { path: '', problem: `is nested over ${DEEPEST} deep` };
 
-  ancestors.push(value);
-  const flaw = Array.isArray(value)
-    ? findInItems(value, ancestors)
-    : findInFields(value, ancestors);
-  ancestors.pop();
-  return flaw;
+  const nest = { container: value, outer };
+  return Array.isArray(value) ? findInItems(value, nest) : findInFields(value, nest);
 }
 
-function findInItems(items: unknown[], ancestors: object[]): Flaw | undefined {
+function findInItems(items: unknown[], nest: Nest): Flaw | undefined {
   for (let index = 0; index < items.length; index++) {
-    const flaw = findFlaw(items[index], ancestors);
+    const flaw = findFlaw(items[index], nest);
     if (flaw) return { ...flaw, path: step(index) + flaw.path };
   }
   return undefined;
 }
 
-function findInFields(fields: Record<string, unknown>, ancestors: object[]): Flaw | undefined {
+function findInFields(fields: Record<string, unknown>, nest: Nest): Flaw | undefined {
   for (const key of Object.keys(fields)) {
     const value = fields[key];
-    const flaw = value === undefined ? undefined : findFlaw(value, ancestors);
+    const flaw = value === undefined ? undefined : findFlaw(value, nest);
     if (flaw) return { ...flaw, path: step(key) + flaw.path };
   }
   for (const symbol of Object.getOwnPropertySymbols(fields)) {
@@ -86,7 +91,7 @@ function findInFields(fields: Record<string, unknown>, ancestors: object[]): Fla
  * expected and allowed: a Date becomes its ISO text, and undefined properties drop.
  */
 export function strictJson(value: unknown, label: string): string {
-  const flaw = findFlaw(value, []);
+  const flaw = findFlaw(value);
   if (flaw) throw invalid(`${label}${flaw.path} ${flaw.problem}.`);
   return JSON.stringify(value);
 }

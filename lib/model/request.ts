@@ -1,5 +1,5 @@
 // From what a caller asks for to the bytes that are stored.
-import { checkSize, encodeJob, type ExtraFields, type Traits } from './codec.js';
+import { checkSize, type ExtraFields, type JobEncoder, jobEncoder, type Traits } from './codec.js';
 import { show } from './describe.js';
 import {
   checkCombination,
@@ -14,7 +14,7 @@ import type { Args, EnqueuedJob, JobName } from './job.js';
 import { argsJson, isPlainObject, kindOf } from './json.js';
 import { jobName, newId, uniqueKey } from './names.js';
 import { readOptions, unchecked } from './options.js';
-import type { Due, Write } from './write.js';
+import type { Due, Operation, Write } from './write.js';
 
 type ArgsField<A> = Record<string, never> extends A ? { args?: A | null } : { args: A };
 
@@ -39,29 +39,38 @@ export type EnqueueMiddleware = (
   next: () => Promise<EnqueuedJob | null>,
 ) => unknown;
 
+/** What all jobs of one name share. */
+interface Named {
+  name: string;
+  label: string;
+  encode: JobEncoder;
+  push: Operation;
+}
+
 /** A job whose name and options have been checked, and that has yet to be encoded. */
 export interface Draft {
   label: string;
-  name: string;
+  named: Named;
   args: unknown;
-  /** Missing for a plain job. */
-  options?: CheckedOptions;
+  options: CheckedOptions | undefined;
 }
 
 const REQUEST = { name: unchecked, args: unchecked, ...PLACEMENT, ...ENQUEUE_OPTIONS };
 
-const labels = new Map<unknown, string>();
-const MOST_LABELS = 1000;
+const names = new Map<unknown, Named>();
+const MOST_NAMES = 1000;
 
 /** Checks a name. A program has few of them, so each is only checked once. */
-function labelOf(name: unknown): string {
-  let label = labels.get(name);
-  if (label === undefined) {
-    label = `Cannot enqueue ${show(jobName(name, 'Cannot enqueue: the name'))}`;
-    if (labels.size === MOST_LABELS) labels.clear();
-    labels.set(name, label);
+export function checkName(given: unknown, subject: string): Named {
+  let named = names.get(given);
+  if (!named) {
+    const name = jobName(given, `${subject}: the name`);
+    const label = `Cannot enqueue ${show(name)}`;
+    named = { name, label, encode: jobEncoder(name), push: { op: 'push', name } };
+    if (names.size === MOST_NAMES) names.clear();
+    names.set(name, named);
   }
-  return label;
+  return named;
 }
 
 const MISPLACED = new Map([
@@ -79,9 +88,9 @@ export function draftOfCall(
   given: unknown,
   placement?: Placement,
 ): Draft {
-  const label = labelOf(name);
-  const checkedName = name as string;
-  if (given === undefined && !placement) return { label, name: checkedName, args };
+  const named = checkName(name, 'Cannot enqueue');
+  const { label } = named;
+  if (given === undefined && !placement) return { label, named, args, options: undefined };
 
   for (const key in given as object) {
     const advice = MISPLACED.get(key);
@@ -93,7 +102,7 @@ export function draftOfCall(
     options[field] = PLACEMENT[field](placement[field], `${label}: ${field}`);
   }
   checkCombination(options, label);
-  return { label, name: checkedName, args, options };
+  return { label, named, args, options };
 }
 
 /** From a `JobRequest`. If it is one of many, `path` says which, such as `jobs[3]`. */
@@ -102,11 +111,11 @@ export function draftOfRequest(request: unknown, path?: string): Draft {
   if (!isPlainObject(request)) {
     throw invalid(`${subject}: it must be { name, args }, not ${kindOf(request)}.`);
   }
-  const name = jobName(request.name, `${subject}: the name`);
-  const label = path ? `${subject} (${show(name)})` : `${subject} ${show(name)}`;
+  const named = checkName(request.name, subject);
+  const label = path ? `${subject} (${show(named.name)})` : named.label;
   const options = readOptions(label, request, REQUEST);
   checkCombination(options, label);
-  return { label, name, args: request.args, options };
+  return { label, named, args: request.args, options };
 }
 
 export interface Encoding {
@@ -144,11 +153,11 @@ function extraFieldsOf(
   prefix: string,
   ties: Ties,
 ): ExtraFields | undefined {
-  const { name, options = {} } = draft;
+  const { named, options = {} } = draft;
   const identity = options.key ?? (options.unique ? args : undefined);
   return withValues<ExtraFields>({
     unique: identity === undefined ? undefined : true,
-    unique_key: identity && uniqueKey(prefix, name, identity),
+    unique_key: identity && uniqueKey(prefix, named.name, identity),
     max_fails: options.maxFails,
     backoff: options.backoff,
     timeout_ms: options.timeout,
@@ -173,11 +182,11 @@ export interface JobWrite extends Write {
 }
 
 export function encodeDraft(draft: Draft, encoding: Encoding, ties?: Ties): JobWrite {
-  const { label, name, args, options } = draft;
+  const { label, named, args, options } = draft;
   const json = argsJson(args, `${label}: args`);
   const id = options?.id ?? newId();
   const extra = (options ?? ties) && extraFieldsOf(draft, json, encoding.prefix, ties ?? {});
-  const record = encodeJob(name, id, json, extra);
+  const record = named.encode(id, json, extra);
   checkSize(record, encoding.maxJobBytes, label);
 
   const due = options && dueOf(options);
@@ -192,6 +201,6 @@ export function encodeDraft(draft: Draft, encoding: Encoding, ties?: Ties): JobW
           // A member with a parent is one that a running member adds.
           joins: ties?.parentId && ties.flow,
         }
-      : { op: 'push', name };
-  return { label, record, operation, id, name, args, options };
+      : named.push;
+  return { label, record, operation, id, name: named.name, args, options };
 }

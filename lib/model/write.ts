@@ -37,6 +37,8 @@ export interface Acknowledgement {
   dueMs?: number;
 }
 
+export type Reader<W, T> = (acknowledgement: Acknowledgement, write: W) => T;
+
 export type Callback = 'onSuccess' | 'onFailure' | 'onComplete';
 
 /** A checked and encoded chain or batch. */
@@ -54,7 +56,8 @@ export interface WorkflowPlan {
 
 /** Where an Enqueuer's writes go. */
 export interface Sink {
-  send(write: Write): Promise<Acknowledgement>;
+  /** Resolves to what `read` makes of the answer. A `then` would cost each job a second promise. */
+  send<W extends Write, T>(write: W, read: Reader<W, T>): Promise<T>;
   startWorkflow(plan: WorkflowPlan): Promise<void>;
   /** Resolves once every write has settled. */
   close(): Promise<void>;

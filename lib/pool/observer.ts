@@ -30,13 +30,14 @@ function describe(run: Run, worker: string, now: number): BusySlot {
 export function observer(
   connection: Connection,
   self: Registration,
-  running: ReadonlySet<Run>,
+  runningNow: () => Run[],
 ): Loop {
   const shown = new Map<Run, Shown>();
   const freeWorkers = self.workerIds.toReversed();
   const toClear = new Set<string>();
 
   return new Loop('observer', async () => {
+    const running = new Set(runningNow());
     for (const [run, { worker }] of shown) {
       if (running.has(run)) continue;
       shown.delete(run);

@@ -4,13 +4,13 @@ import type { Settings } from '../store/redis-option.js';
 
 /** What the heartbeat thread is started with. */
 export interface ThreadData {
+  /** `heartbeat-thread.ts`, bundled. */
+  source: string;
   settings: Settings;
   prefix: string;
   pool: string;
   intervalMs: number;
   maxBlockedMs: number;
-  /** How long the thread rests before it loads its Redis client. */
-  restMs: number;
   marks: SharedArrayBuffer;
 }
 

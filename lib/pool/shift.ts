@@ -124,7 +124,7 @@ export class Shift {
     const { deadRetention } = this.options;
     if (deadRetention) this.intake.push(deadTrimmer(connection, deadRetention));
     this.upkeep = [
-      observer(connection, self, dispatcher.running),
+      observer(connection, self, () => dispatcher.running()),
       new Loop('statistics', () => this.tally.flush().then(() => STATS_INTERVAL_MS)),
     ];
     for (const part of [this.heartbeat, ...this.intake, ...this.upkeep]) part.start(this.onFailure);
@@ -150,7 +150,7 @@ export class Shift {
   stop(timeoutMs: number): Promise<void> {
     const abortAll = (): void => {
       const reason = new CraftworkError('SHUTDOWN', 'The pool is stopping.');
-      for (const run of this.dispatcher.running) run.abort(reason);
+      for (const run of this.dispatcher.running()) run.abort(reason);
     };
     // Unreferenced, since a call that comes after the handlers have ended is not cleared.
     this.deadlines.push(setTimeout(abortAll, timeoutMs).unref());

@@ -51,7 +51,11 @@ export class Connection {
   readonly patience: Patience;
   private readonly address: string;
   private readonly keys: [string, string];
-  private readonly calls = new Set<Call>();
+  /**
+   * Oldest first. Not a Set: one whose members keep changing leaves a chain of old tables, which
+   * takes V8's collector longer than all other garbage does.
+   */
+  private readonly calls: Call[] = [];
   private link: Link | undefined;
   /** Set while a call that timed out is unanswered: more would only pile up behind it. */
   private silentAtBreak: number | undefined;
@@ -97,7 +101,7 @@ export class Connection {
         resolve,
         reject,
       };
-      this.calls.add(call);
+      this.calls.push(call);
       this.patience.start();
       this.send(call);
     });
@@ -105,7 +109,8 @@ export class Connection {
 
   close(): void {
     this.isClosed = true;
-    for (const call of this.calls) this.fail(call, 'REDIS_UNAVAILABLE', 'was disconnected from.');
+    for (const call of [...this.calls])
+      this.fail(call, 'REDIS_UNAVAILABLE', 'was disconnected from.');
     this.patience.stop();
     this.link?.close();
     this.link = undefined;
@@ -124,7 +129,7 @@ export class Connection {
 
   private send(call: Call): void {
     const link = (this.link ??= new Link(this.settings.target, this.settings.prefix, {
-      ready: () => this.calls.forEach((waiting) => this.send(waiting)),
+      ready: () => [...this.calls].forEach((waiting) => this.send(waiting)),
       error: (error) => this.onLinkError(error),
     }));
     if (call.sentAt !== undefined) return;
@@ -147,7 +152,7 @@ export class Connection {
       try {
         reply = await client.evalsha(call.script.sha, 2, call.args as unknown as string);
       } catch (error) {
-        if (!this.calls.has(call) || !scrub(error).message.startsWith('NOSCRIPT')) throw error;
+        if (!this.calls.includes(call) || !scrub(error).message.startsWith('NOSCRIPT')) throw error;
         reply = await client.eval(call.script.source, 2, call.args as unknown as string);
       }
       if (call.replicas) await this.awaitReplicas(call, link, breaks);
@@ -185,7 +190,7 @@ export class Connection {
 
   private checkOnCalls(): boolean {
     let isSilent = false;
-    for (const call of this.calls) {
+    for (const call of [...this.calls]) {
       if (!this.patience.hasRunOut(call.since)) {
         this.send(call);
         continue;
@@ -200,7 +205,7 @@ export class Connection {
       this.fail(call, 'REDIS_UNAVAILABLE', this.silence(cause), cause);
     }
     if (isSilent) this.link?.reconnect();
-    return this.calls.size > 0;
+    return this.calls.length > 0;
   }
 
   private silence(cause: Error | undefined): string {
@@ -210,15 +215,22 @@ export class Connection {
 
   private onLinkError(error: Error): void {
     const reason = `is not available: ${explain(error)}`;
-    for (const call of this.calls) {
+    for (const call of [...this.calls]) {
       if (isBadLogin(error)) this.refuse(call, error);
       else if (call.impatient) this.fail(call, 'REDIS_UNAVAILABLE', reason, error);
     }
-    if (this.calls.size > 0) this.outage.begin(reason);
+    if (this.calls.length > 0) this.outage.begin(reason);
+  }
+
+  /** Returns false if the call has ended already. */
+  private end(call: Call): boolean {
+    const index = this.calls.indexOf(call);
+    if (index >= 0) this.calls.splice(index, 1);
+    return index >= 0;
   }
 
   private succeed(call: Call, reply: unknown): void {
-    if (!this.calls.delete(call)) return;
+    if (!this.end(call)) return;
     if (this.outage.isOn && this.outage.served(call.script)) this.recoveredAt = this.patience.now;
     call.resolve(reply);
   }
@@ -228,7 +240,7 @@ export class Connection {
   }
 
   private fail(call: Call, code: RedisFailure['code'], reason: string, cause?: Error): void {
-    if (!this.calls.delete(call)) return;
+    if (!this.end(call)) return;
     const inDoubt = call.inDoubt || call.sentAt !== undefined;
     call.reject(new RedisFailure(code, `${this.address} ${reason}`, inDoubt, cause));
   }

@@ -37,7 +37,8 @@ export interface Report {
 /** Redis pays for each part of a request that it decodes, so empty ones are left out. */
 export interface Plan {
   ahead?: string[];
-  claims?: [name: string, most: number][];
+  /** Each name is followed by the most jobs to take from it. */
+  claims?: (string | number)[];
   spare?: string[];
   poll?: string[];
 }

@@ -1,7 +1,14 @@
 import * as lua from '../generated/lua.js';
 import { describeThrown } from '../model/describe.js';
 import { CraftworkError } from '../model/errors.js';
-import type { Acknowledgement, Operation, Sink, WorkflowPlan, Write } from '../model/write.js';
+import type {
+  Acknowledgement,
+  Operation,
+  Reader,
+  Sink,
+  WorkflowPlan,
+  Write,
+} from '../model/write.js';
 import type { Connection } from './connection.js';
 import { RedisFailure } from './failure.js';
 import { startWorkflow } from './workflows.js';
@@ -16,7 +23,8 @@ const WRITE_OVERHEAD = 512;
 interface Entry {
   write: Write;
   since: number;
-  resolve(acknowledgement: Acknowledgement): void;
+  read(acknowledgement: Acknowledgement, write: Write): unknown;
+  resolve(value: unknown): void;
   reject(error: Error): void;
 }
 
@@ -86,20 +94,24 @@ export class Outbox implements Sink {
     this.writer = new Writer(connection);
   }
 
-  send(write: Write): Promise<Acknowledgement> {
+  send<W extends Write, T>(write: W, read: Reader<W, T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.backlog > BACKLOG_CHARACTERS && this.connection.isStalled) {
         throw notStored(write, 'Redis is not answering, and too many jobs are waiting for it.');
       }
       if (this.waiting.length === 0) this.oldestSecond = Math.floor(Date.now() / 1000);
       this.backlog += write.record.length + WRITE_OVERHEAD;
-      this.waiting.push({ write, since: this.connection.patience.now, resolve, reject });
+      this.waiting.push({ write, since: this.connection.patience.now, read, resolve, reject });
       this.flushing ??= this.flush();
     });
   }
 
   startWorkflow(plan: WorkflowPlan): Promise<void> {
-    return startWorkflow((write) => this.send(write), plan, this.options.wholeSeconds);
+    return startWorkflow(
+      (write) => this.send(write, (answer) => answer),
+      plan,
+      this.options.wholeSeconds,
+    );
   }
 
   async close(): Promise<void> {
@@ -141,13 +153,11 @@ export class Outbox implements Sink {
 
     const groups = group(batch);
     const records: string[] = [];
-    const operations = groups.map(({ operation, entries }) => {
+    const operations: (Operation | string | number)[] = [];
+    for (const { operation, entries } of groups) {
       for (const entry of entries) records.push(entry.write.record);
-      const count = entries.length;
-      return operation.op === 'push'
-        ? { op: 'push', name: operation.name, count }
-        : { ...operation, count };
-    });
+      operations.push(operation.op === 'push' ? operation.name : operation, entries.length);
+    }
     try {
       const reply = await this.writer.write<[now: number, ...results: (number | string)[]]>(
         lua.enqueue,
@@ -180,6 +190,6 @@ function answer(entries: Entry[], nowMs: number, result: number | string | undef
   const acknowledgement = { stored: code > 0, nowMs, dueMs: code > 1 ? code : undefined };
   for (const entry of entries) {
     if (Number.isNaN(code)) entry.reject(notStored(entry.write, `${result}.`));
-    else entry.resolve(acknowledgement);
+    else entry.resolve(entry.read(acknowledgement, entry.write));
   }
 }

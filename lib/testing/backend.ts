@@ -20,7 +20,7 @@ export class Backend implements Sink {
 
   constructor(private readonly pool?: Pool) {}
 
-  send: Sink['send'] = (write) => this.memory.send(write);
+  send: Sink['send'] = (write, read) => this.memory.send(write, read);
   startWorkflow: Sink['startWorkflow'] = (plan) => this.memory.startWorkflow(plan);
   close: Sink['close'] = () => Promise.resolve();
 

@@ -1,4 +1,4 @@
-import type { Acknowledgement, Sink, WorkflowPlan, Write } from '../model/write.js';
+import type { Reader, Sink, WorkflowPlan, Write } from '../model/write.js';
 import type { Outcome } from '../store/exchange.js';
 import { Duplicates } from './duplicates.js';
 import { type Entry, entryOf } from './entry.js';
@@ -16,15 +16,15 @@ export class Memory implements Sink {
 
   constructor(private readonly onDue: (entry: Entry) => void) {}
 
-  send(write: Write): Promise<Acknowledgement> {
+  send<W extends Write, T>(write: W, read: Reader<W, T>): Promise<T> {
     const nowMs = Date.now();
     if (write.operation.op === 'collect') {
       this.groups.collect(write.operation, write.record);
-      return Promise.resolve({ stored: true, nowMs });
+      return Promise.resolve(read({ stored: true, nowMs }, write));
     }
     const entry = entryOf(write);
     const stored = this.add(entry);
-    return Promise.resolve({ stored, nowMs, dueMs: entry.dueMs });
+    return Promise.resolve(read({ stored, nowMs, dueMs: entry.dueMs }, write));
   }
 
   startWorkflow(plan: WorkflowPlan): Promise<void> {

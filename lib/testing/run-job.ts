@@ -3,10 +3,9 @@ import { ENQUEUE_OPTIONS, type EnqueueOptions } from '../model/enqueue-options.j
 import { invalid } from '../model/errors.js';
 import type { ArgsAnd, JobMap, JobName } from '../model/job.js';
 import { kindOf, strictJson } from '../model/json.js';
-import { jobName } from '../model/names.js';
 import { callable, integer, readOptions, text } from '../model/options.js';
 import { abortSignal } from '../model/query.js';
-import { encodeDraft } from '../model/request.js';
+import { checkName, encodeDraft } from '../model/request.js';
 import type { Note } from '../store/exchange.js';
 import type { WorkerPool } from '../worker-pool.js';
 import { attempt, ENCODING, workerPool } from './attempt.js';
@@ -75,10 +74,10 @@ export async function runJob(
   given?: unknown,
 ): Promise<unknown> {
   const pool = workerPool(givenPool, 'runJob: the pool');
-  const name = jobName(givenName, 'runJob: the name');
+  const named = checkName(givenName, 'runJob');
   const options = readOptions('runJob', given, OPTIONS);
   const { id, meta, timeout, enqueuer: backend = new Backend(), signal } = options;
-  const draft = { label: 'runJob', name, args, options: { id, meta, timeout } };
+  const draft = { label: 'runJob', named, args, options: { id, meta, timeout } };
   const record: JobRecord = {
     ...(JSON.parse(encodeDraft(draft, ENCODING).record) as JobRecord),
     fails: options.fails,

@@ -25,13 +25,15 @@ export interface DispatcherOptions {
  * next, so the busier a pool is, the less each job costs.
  */
 export class Dispatcher {
-  readonly running = new Set<Run>();
   /** How many jobs have been claimed, ever. */
   claimed = 0;
   private readonly ledger = new Ledger();
   private readonly picker: Picker;
   private readonly host: RunHost & { herald: Herald };
   private readonly suspectAt: Record<string, number> | undefined;
+  private busySlots = 0;
+  /** Runs that the pool no longer holds, and whose handlers have yet to end. */
+  private readonly strays = new Set<Run>();
   private state: 'new' | 'claiming' | 'finishing' | 'closed' = 'new';
   private seq = 0;
   /** The exchange whose report is unconfirmed, from when the ledger may differ from Redis. */
@@ -84,7 +86,7 @@ export class Dispatcher {
   close(): void {
     this.state = 'closed';
     for (const timer of [this.retryTimer, ...this.alarms.values()]) clearTimeout(timer);
-    for (const run of this.ledger.abandon()) run.lose();
+    this.lose(this.ledger.abandon());
     this.notify();
   }
 
@@ -101,14 +103,19 @@ export class Dispatcher {
     this.talk();
   }
 
+  /** The runs that have not ended. */
+  running(): Run[] {
+    return [...this.ledger.runs(), ...this.strays].filter((run) => !run.fate);
+  }
+
   /** Resolves when no handler is running. */
   whenNoneRuns(): Promise<void> {
-    return this.when(() => this.running.size === 0);
+    return this.when(() => this.busySlots === 0);
   }
 
   /** Resolves when no handler is running, Redis knows it, and there is nothing more to ask. */
   whenQuiet(): Promise<void> {
-    return this.when(() => this.running.size === 0 && !this.isTalking);
+    return this.when(() => this.busySlots === 0 && !this.isTalking);
   }
 
   private when(test: () => boolean): Promise<void> {
@@ -126,7 +133,7 @@ export class Dispatcher {
   }
 
   private get free(): number {
-    return this.state === 'claiming' ? this.options.concurrency - this.running.size : 0;
+    return this.state === 'claiming' ? this.options.concurrency - this.busySlots : 0;
   }
 
   private talk(atOnce = false): void {
@@ -192,9 +199,16 @@ export class Dispatcher {
         `This pool was taken for dead, or Redis has lost data. It has joined again, and no longer holds ${lost.length} of its jobs.`,
       );
     }
-    for (const run of lost) run.lose();
+    this.lose(lost);
     this.doubt = undefined;
     this.picker.wakeAll();
+  }
+
+  private lose(runs: Run[]): void {
+    for (const run of runs) {
+      if (!run.fate) this.strays.add(run);
+      run.lose();
+    }
   }
 
   private confirm(): void {
@@ -237,12 +251,13 @@ export class Dispatcher {
     const run = new Run(type, record, raw, this.host);
     this.ledger.hold(name, run);
     if (run.isSuspect) this.suspect = run;
+    this.busySlots++;
     run.start();
-    if (!run.fate) this.running.add(run);
   }
 
   private onEnd(run: Run): void {
-    if (this.running.size > 0) this.running.delete(run);
+    this.busySlots--;
+    if (this.strays.size > 0) this.strays.delete(run);
     this.justEnded++;
     this.ledger.mark(run.type.name);
     this.picker.unblock(run.type.name);
@@ -251,6 +266,6 @@ export class Dispatcher {
       this.picker.poll();
     }
     this.talk();
-    if (this.running.size === 0) this.notify();
+    if (this.busySlots === 0) this.notify();
   }
 }

@@ -69,7 +69,7 @@ export class Ledger {
     this.reported = [];
     for (const name of names) {
       const list = this.lists.get(name);
-      if (list) this.reported.push(reportOn(name, list));
+      if (list?.length) this.reported.push(reportOn(name, list));
     }
     return this.reported.length > 0 ? this.reported : undefined;
   }
@@ -84,8 +84,7 @@ export class Ledger {
         if (!holding.isReported) kept.push(holding);
         else if (holding.run) settled.push(holding.run);
       }
-      if (kept.length > 0) this.lists.set(name, kept);
-      else this.lists.delete(name);
+      this.lists.set(name, kept);
     }
     this.reported = [];
     return settled;
@@ -115,6 +114,11 @@ export class Ledger {
       if (run.fate ?? run.notebook?.isEmpty === false) this.mark(name);
     }
     return [...runs.values()].flat();
+  }
+
+  /** The runs that it holds, whether or not they have ended. */
+  runs(): Run[] {
+    return [...this.lists.values()].flat().flatMap(({ run }) => run ?? []);
   }
 
   /** Forgets everything, and returns the runs that Redis has not heard the end of. */

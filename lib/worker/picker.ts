@@ -110,7 +110,8 @@ export class Picker {
       this.woken.clear();
     }
 
-    const claims = asked.map(({ name, dealt }): [string, number] => [name, dealt]);
+    const claims: Plan['claims'] = [];
+    for (const { name, dealt } of asked) claims.push(name, dealt);
     this.asked = asked.concat(spares);
     for (const queue of this.asked) queue.state = 'asked';
     this.open = this.open.filter(({ state }) => state === 'open');

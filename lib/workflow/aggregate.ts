@@ -1,6 +1,6 @@
 // Reads the arguments of `aggregate`.
 import { createHash } from 'node:crypto';
-import { checkSize, encodeJob } from '../model/codec.js';
+import { checkSize, jobEncoder } from '../model/codec.js';
 import { show } from '../model/describe.js';
 import { type Duration, LONGEST_DURATION_MS } from '../model/duration.js';
 import { strictJson } from '../model/json.js';
@@ -42,7 +42,7 @@ export function encodeItem(
   const maxWaitMs = maxWait ?? Math.min(waitMs * 10, LONGEST_DURATION_MS);
 
   const json = strictJson(item, `${label}: item`);
-  const record = encodeJob(name, newId(), JSON.stringify({ group, items: [] }));
+  const record = jobEncoder(name)(newId(), JSON.stringify({ group, items: [] }));
   checkSize(record + json, maxBytes, label);
   // A name holds no comma, so no two groups have the same text.
   const id = createHash('sha1').update(`${name},${group}`).digest('hex');

@@ -22,10 +22,11 @@ function collectModules(code, modules) {
 /**
  * Redis has no require(), so each script carries the modules that it names in use('...').
  * They are branches of one function: a call pays nothing for those that it never uses.
+ * A module ends in its only `return` that starts a line.
  */
 function useFunction(modules) {
   const branches = [...modules].map(
-    ([name, code]) => `elseif name == '${name}' then module = (function()\n${code}\nend)()`,
+    ([name, code]) => `elseif name == '${name}' then\n${code.replace(/^return /m, 'module = ')}`,
   );
   const lines = ['local loaded = {}', 'local function use(name)', 'local module = loaded[name]'];
   return [

@@ -23,6 +23,7 @@ export async function embedThread() {
     bundle: true,
     minify: true,
     keepNames: true,
+    format: 'iife',
     platform: 'node',
     target: 'node20',
     metafile: true,

@@ -1,14 +1,14 @@
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { decodeJob, encodeJob, rawArgsOf } from '#lib/model/codec.js';
+import { decodeJob, jobEncoder, rawArgsOf } from '#lib/model/codec.js';
 import { argsJson } from '#lib/model/json.js';
 import { anyArgs, anyText } from '../support/arbitraries.js';
 
 describe('the job codec', () => {
   it('reads back what it wrote', () => {
     const property = fc.property(anyText, anyText, anyArgs, anyText, (name, id, args, err) => {
-      const raw = encodeJob(name, id, argsJson(args, 'args'), { fails: 2, err });
+      const raw = jobEncoder(name)(id, argsJson(args, 'args'), { fails: 2, err });
       expect(decodeJob(raw)).to.deep.include({ name, id, args, fails: 2, err });
       expect(rawArgsOf(raw)).to.equal(JSON.stringify(args));
     });
@@ -27,7 +27,7 @@ describe('the job codec', () => {
 
   it('gives a reason, and does not throw, for a record that was cut short', () => {
     const property = fc.property(anyArgs, fc.nat(), (args, cut) => {
-      const raw = encodeJob('a', '1', argsJson(args, 'args'));
+      const raw = jobEncoder('a')('1', argsJson(args, 'args'));
       expect(decodeJob(raw.slice(0, cut % raw.length)).code).to.equal('UNREADABLE_JOB');
     });
     fc.assert(property, { seed: 3 });

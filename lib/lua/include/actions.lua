@@ -1,6 +1,6 @@
 -- What an operator can do to jobs.
 
-local lifecycle, plain, record = use('lifecycle'), use('plain'), use('record')
+local lifecycle, is_plain, record = use('lifecycle'), use('is-plain'), use('record')
 
 local actions = {}
 
@@ -9,7 +9,7 @@ local actions = {}
 
 function actions.delete(entry, state)
   return function()
-    local job = not plain.is(entry.raw) and record.open(entry.raw)
+    local job = not is_plain(entry.raw) and record.open(entry.raw)
     if job then lifecycle.move(job, state, 'deleted', { parked = entry.parked }) end
   end
 end

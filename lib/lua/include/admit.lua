@@ -1,6 +1,6 @@
--- Decides which of the records taken from a queue start, where some are not plain.
+-- Decides which of the records taken from a queue start, where some are large or not plain.
 
-local plain, record, lifecycle, util = use('plain'), use('record'), use('lifecycle'), use('util')
+local is_plain, util = use('is-plain'), use('util')
 
 local opened_bytes = 0
 
@@ -17,7 +17,7 @@ end
 -- Returns the bytes to run, or nil if the job does not start.
 local function start(raw, request, passed_over)
   if request.isCancelling and use('cancelling').catches(raw) then return nil end
-  local job = not plain.is(raw) and record.open(raw)
+  local job = not is_plain(raw) and use('record').open(raw)
   -- The pool finds out if it is unreadable, and says why.
   if not job then return raw end
   opened_bytes = opened_bytes + #raw
@@ -25,10 +25,11 @@ local function start(raw, request, passed_over)
     passed_over[#passed_over + 1] = raw
     return nil
   end
-  return lifecycle.start(job) and job:bytes() or nil
+  return use('lifecycle').start(job) and job:bytes() or nil
 end
 
--- Returns up to `wanted` records. It takes more from the queue for those that do not start.
+-- Returns up to `wanted` records, and adds them to the queue's `claimed`. It takes more from
+-- the queue for those that do not start.
 return function(popped, wanted, queue, request)
   local taken, passed_over, seen = {}, {}, 0
   while popped do
@@ -46,5 +47,7 @@ return function(popped, wanted, queue, request)
   -- To the back, where they are not in the way of every claim.
   for _, raw in ipairs(passed_over) do redis.call('LPUSH', queue.key, raw) end
   queue.is_stuck = #passed_over > 0 and #taken < wanted
+  -- A record with claim.lua's separator is no JSON, and neither is what the pool gets in its place.
+  for _, raw in ipairs(taken) do table.insert(queue.claimed, raw:find('\30', 1, true) and '' or raw) end
   return taken
 end

@@ -58,7 +58,7 @@ local WAITING = { queued = true, scheduled = true, retrying = true }
 
 -- A record as it will run: a waiting by-key job has the args of its latest duplicate.
 function filters.as_shown(raw, state)
-  local job = WAITING[state] and not use('plain').is(raw) and record.open(raw)
+  local job = WAITING[state] and not use('is-plain')(raw) and record.open(raw)
   if not job then return raw end
   use('unique').refresh(job)
   return job:bytes()

@@ -1,4 +1,5 @@
--- Every key and channel name. docs/format.md says what each holds.
+-- Key and channel names. docs/format.md says what each holds. The path of plain
+-- jobs spells its own out; exchange.lua says why.
 
 local prefix = KEYS[1]
 

@@ -1,10 +1,9 @@
 -- Makes a write safe to send twice. A caller numbers its writes and has one
 -- under way at a time, so one receipt per caller can answer any resend.
 
-local RECEIPT_SECONDS = 3600
-
 return function(request, write)
-  local key = use('keys').of('receipt', request.caller)
+  local RECEIPT_SECONDS = '3600'
+  local key = KEYS[1] .. 'receipt:' .. request.caller
   local receipt = redis.call('GET', key)
   if receipt then
     local seq, reply = cmsgpack.unpack(receipt)

@@ -1,6 +1,6 @@
 -- The operations of enqueue.lua other than `push`. Each takes its records, from `first` to `last`.
 
-local clock, plain, queues = use('clock'), use('plain'), use('queues')
+local clock, is_plain, renew, queues = use('clock'), use('is-plain'), use('renew'), use('queues')
 
 local operations = {}
 
@@ -12,10 +12,10 @@ function operations.add(how, records, first)
     if not flow or flow.state ~= 'running' then return 'Its workflow is no longer running' end
   end
 
-  local name, renewed = plain.renew(raw, clock.seconds)
+  local name, renewed = renew(raw, clock.seconds)
   local refusal = name and not how.due_ms and queues.check(name)
   if refusal then return refusal end
-  if name and how.due_ms and plain.is(raw) then
+  if name and how.due_ms and is_plain(raw) then
     queues.make_known(name)
     queues.schedule('scheduled', renewed, how.due_ms)
   elseif not use('lifecycle').add(use('record').open(raw), how) then

@@ -52,7 +52,7 @@ end
 
 -- Newest first, so that the oldest ends at the very front of the queue.
 local function return_jobs(pool, name, most, crashed)
-  local lifecycle, slots = use('lifecycle'), use('slots')
+  local lifecycle = use('lifecycle')
   local list = keys.in_progress(name, pool)
   local taken = use('util').batch(function(count) return redis.call('LRANGE', list, 0, count - 1) end, most)
   redis.call('LTRIM', list, #taken, -1)
@@ -66,10 +66,8 @@ local function return_jobs(pool, name, most, crashed)
 
   local share = tonumber(redis.call('HGET', keys.queue_part(name, 'lock_info'), pool)) or 0
   local left = redis.call('LLEN', list)
-  if share ~= left then
-    slots.set_total(name, slots.total(name) - share + left)
-  end
-  slots.set_share(name, pool, left)
+  local total = tonumber(redis.call('GET', keys.queue_part(name, 'lock'))) or 0
+  use('set-locks')(keys.queue(name), share ~= left and total - share + left, pool, left)
   return #taken, left
 end
 
@@ -87,7 +85,7 @@ end
 function pools.retire(request, crashed)
   local util = use('util')
   local pool, returned = request.pool, 0
-  util.allow_when_full()
+  use('allow-when-full')()
   redis.call('HDEL', pools.key(pool), 'seq')
   for _, name in ipairs(request.names) do
     if returned == util.SLICE then return { returned, 0 } end

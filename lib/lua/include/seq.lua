@@ -3,10 +3,8 @@
 -- Only the next number is served, which shuts out resends, requests that were
 -- held up on the way, and a pool whose registration a reaper has taken.
 
-local keys = use('keys')
-
 return function(pool)
-  return redis.call('SISMEMBER', keys.pools, pool) == 1
-    and tonumber(redis.call('HGET', keys.of('worker_pools', pool), 'seq'))
+  return redis.call('SISMEMBER', KEYS[1] .. 'worker_pools', pool) == 1
+    and tonumber(redis.call('HGET', KEYS[1] .. 'worker_pools:' .. pool, 'seq'))
     or nil
 end

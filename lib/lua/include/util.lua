@@ -26,13 +26,6 @@ function util.digits(number)
   return string.format('%.0f', number)
 end
 
--- A full Redis refuses a script whose first write could take memory, and lets
--- a script that has written anything run to its end. Scripts that work off
--- jobs call this first, so that pools can drain a full Redis.
-function util.allow_when_full()
-  redis.call('DEL', KEYS[2])
-end
-
 -- The error text of a redis.pcall reply, if it is one.
 function util.failure(reply)
   return type(reply) == 'table' and reply.err or nil
