@@ -50,7 +50,7 @@ interface Call extends CallOptions {
 export class Connection {
   readonly patience: Patience;
   private readonly address: string;
-  private readonly keys: [string, string];
+  private readonly keys: [count: '2', string, string];
   /**
    * Oldest first. Not a Set: one whose members keep changing leaves a chain of old tables, which
    * takes V8's collector longer than all other garbage does.
@@ -72,7 +72,7 @@ export class Connection {
     this.patience = new Patience(settings.timeoutMs, () => this.checkOnCalls());
     // Scripts build their keys from the prefix. Neither key here ever exists, and so a Cluster
     // holds the call back while the slot migrates, where it would else run on half of the keys.
-    this.keys = [settings.prefix, `${settings.prefix}never_set`];
+    this.keys = ['2', settings.prefix, `${settings.prefix}never_set`];
   }
 
   /** Whether Redis has kept a call waiting for long enough to doubt that it is there. */
@@ -92,7 +92,7 @@ export class Connection {
       if (this.isClosed) throw new CraftworkError('INVALID_STATE', 'The connection is closed.');
       const call: Call = {
         script,
-        args: [...this.keys, JSON.stringify(request), ...(options.records ?? [])],
+        args: [script.sha, ...this.keys, JSON.stringify(request), ...(options.records ?? [])],
         since: options.since ?? this.patience.now,
         impatient: options.impatient,
         replicas: options.replicas,
@@ -145,15 +145,15 @@ export class Connection {
   }
 
   private async attempt(call: Call, link: Link): Promise<void> {
-    const { breaks, client } = link;
+    const { breaks } = link;
     call.sentAt = breaks;
     try {
       let reply: unknown;
       try {
-        reply = await client.evalsha(call.script.sha, 2, call.args as unknown as string);
+        reply = await link.send('evalsha', call.args);
       } catch (error) {
         if (!this.calls.includes(call) || !scrub(error).message.startsWith('NOSCRIPT')) throw error;
-        reply = await client.eval(call.script.source, 2, call.args as unknown as string);
+        reply = await link.send('eval', call.args.with(0, call.script.source));
       }
       if (call.replicas) await this.awaitReplicas(call, link, breaks);
       this.succeed(call, reply);

@@ -68,6 +68,17 @@ export class Link {
       .find(({ options }) => `${options.host}:${options.port}` === owner);
   }
 
+  /** Sends one command, whose arguments are all text. */
+  async send(name: string, args: string[]): Promise<unknown> {
+    // Given to the constructor, they would be copied and converted one by one.
+    const command = new Command(name, [], { replyEncoding: 'utf8' });
+    command.args = args;
+    const reply: unknown = await this.client.sendCommand(command);
+    // V8 puts a part of each command among its long-lived objects. The jobs need not follow it there.
+    command.args = [];
+    return Array.isArray(reply) ? reply.splice(0) : reply;
+  }
+
   connect(): void {
     const { status } = this.client;
     // A failure comes as an error event too.

@@ -3,7 +3,7 @@
  * while the event loop is blocked: a reply that is waiting in the socket is no outage.
  */
 export class Patience {
-  /** Milliseconds spent waiting, ever. Only differences mean anything. */
+  /** Whole milliseconds spent waiting, ever. Only differences mean anything. */
   now = 0;
   private readonly tickMs: number;
   private timer: NodeJS.Timeout | undefined;
@@ -31,7 +31,7 @@ export class Patience {
     let last = performance.now();
     this.timer = setInterval(() => {
       const time = performance.now();
-      this.now += Math.min(time - last, this.limitMs / 5);
+      this.now += Math.round(Math.min(time - last, this.limitMs / 5));
       last = time;
       if (!this.onTick()) this.stop();
     }, this.tickMs);
