@@ -74,6 +74,10 @@ async function drain() {
   };
   const waitThenFinish = (args) => sleep(randomInt(1, 5)).then(() => finish(args));
 
+  // This also connects a library that does so on first use, as the others have when they opened.
+  const stored = await queue.unfinished();
+  if (stored !== total && !settings.feature)
+    throw new Error(`Redis has ${stored} of ${total} jobs.`);
   const stop = await queue.work(concurrency, settings.waits ? waitThenFinish : finish);
   await done;
   await untilSettled();

@@ -23,13 +23,14 @@ type Store = (writes: (JobWrite | undefined)[]) => Promise<Stored[]>;
 
 function toJob({ stored, nowMs, dueMs }: Acknowledgement, { id, name, args }: JobWrite): Stored {
   if (!stored) return null;
-  const job = {
+  const job: EnqueuedJob & { runAt?: Date } = {
     id,
     name,
     args: (args ?? {}) as Args,
     enqueuedAt: new Date(nowMs - (nowMs % 1000)),
   };
-  return dueMs === undefined ? job : { ...job, runAt: new Date(dueMs) };
+  if (dueMs !== undefined) job.runAt = new Date(dueMs);
+  return job;
 }
 
 function failureOfMany(results: PromiseSettledResult<unknown>[]): unknown {

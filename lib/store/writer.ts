@@ -11,14 +11,11 @@ export class Writer {
   constructor(private readonly connection: Connection) {}
 
   write<Reply>(script: Script, request: object, options: CallOptions = {}): Promise<Reply> {
-    const since = options.since ?? this.connection.patience.now;
-    // Object.assign, since a spread that is then added to is many times slower.
+    // The wait for earlier writes counts towards the timeout.
+    const timed =
+      'since' in options ? options : { since: this.connection.patience.now, ...options };
     const send = (): Promise<Reply> =>
-      this.connection.run(
-        script,
-        Object.assign({ caller: this.caller, seq: ++this.seq }, request),
-        Object.assign({ since }, options),
-      );
+      this.connection.run(script, { caller: this.caller, seq: ++this.seq, ...request }, timed);
     const reply = this.latest ? this.latest.then(send, send) : send();
     const forget = (): void => {
       if (this.latest === reply) this.latest = undefined;

@@ -23,22 +23,25 @@ const eventName = oneOf('started', 'succeeded', 'failed', 'retried', 'dead', 're
 
 /** Unlike Node's emitter, it needs no listener for `error`, and no listener can disturb the pool. */
 export class Events {
-  private readonly listeners: Partial<Record<keyof PoolEvents, readonly unknown[]>> = {};
+  private readonly listeners = new Map<keyof PoolEvents, readonly unknown[]>();
 
   constructor(private readonly logger: Logger) {}
 
   on(event: unknown, listener: unknown): void {
     const name = eventName(event, 'The event');
-    this.listeners[name] = [...(this.listeners[name] ?? []), callable(listener, 'A listener')];
+    this.listeners.set(name, [
+      ...(this.listeners.get(name) ?? []),
+      callable(listener, 'A listener'),
+    ]);
   }
 
   off(event: unknown, listener: unknown): void {
     const name = eventName(event, 'The event');
-    this.listeners[name] = this.listeners[name]?.filter((other) => other !== listener);
+    this.listeners.set(name, this.listeners.get(name)?.filter((other) => other !== listener) ?? []);
   }
 
   emit<Event extends keyof PoolEvents>(event: Event, ...args: PoolEvents[Event]): void {
-    const listeners = this.listeners[event] as Listener<Event>[] | undefined;
+    const listeners = this.listeners.get(event) as Listener<Event>[] | undefined;
     if (!listeners) return;
     for (const listener of listeners) {
       try {

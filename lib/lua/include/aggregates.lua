@@ -9,7 +9,7 @@ local CLOSING = ']}'
 
 local aggregates = {}
 -- What this script may still deliver as chores, so that it stays short.
-local budget_bytes = 2 * 1024 * 1024
+local budget_bytes = use('util').BYTES
 
 local function deliver(id)
   local key, items_key = keys.of('aggregate', id), keys.of('aggregate_items', id)

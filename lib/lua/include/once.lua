@@ -6,13 +6,13 @@ return function(request, write)
   local key = KEYS[1] .. 'receipt:' .. request.caller
   local receipt = redis.call('GET', key)
   if receipt then
-    local seq, reply = cmsgpack.unpack(receipt)
+    local _, seq = cmsgpack.unpack_one(receipt)
     if seq > request.seq then
       return redis.error_reply('STALE the caller has given up on this write')
     elseif seq == request.seq then
       -- A write, so that a WAIT that follows covers the first run too.
       redis.call('EXPIRE', key, RECEIPT_SECONDS)
-      return reply
+      return (select(2, cmsgpack.unpack(receipt)))
     end
   end
   local reply = write()

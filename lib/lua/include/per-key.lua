@@ -13,7 +13,8 @@ local MOST_ADMITTED_AT_ONCE = 8
 local per_key = { HEAD_LENGTH = 32 }
 
 function per_key.line_id(job)
-  return redis.sha1hex(job.cw.key):sub(1, 20)
+  job.line_id = job.line_id or redis.sha1hex(job.cw.key):sub(1, 20)
+  return job.line_id
 end
 
 local function open_line(name, id)
@@ -36,7 +37,7 @@ end
 
 local function first_parked(line, count, before)
   local key = keys.of('parked', line.name)
-  return redis.call('ZRANGEBYLEX', key, '[' .. line.id, '(' .. before, 'LIMIT', 0, count)
+  return redis.call('ZRANGEBYLEX', key, '[' .. line.id, '(' .. before, 'LIMIT', '0', count)
 end
 
 local function admit_parked(line)
@@ -56,8 +57,8 @@ local function close_line(line)
   admit_parked(line)
   local key, max = keys.of('lines', line.name), math.max
   if line.admitted <= 0 and line.parked <= 0 then return redis.call('HDEL', key, line.id) end
-  local counts = { max(line.admitted, 0), max(line.running, 0), max(line.parked, 0), line.turns }
-  redis.call('HSET', key, line.id, table.concat(counts, ' '))
+  local admitted, running, parked = max(line.admitted, 0), max(line.running, 0), max(line.parked, 0)
+  redis.call('HSET', key, line.id, string.format('%d %d %d %d', admitted, running, parked, line.turns))
 end
 
 local function join(line, job)

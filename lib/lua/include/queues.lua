@@ -11,6 +11,7 @@ function queues.make_known(name)
   known[name] = true
 end
 
+-- Node refuses such a name; see model/names.ts. A record from another program can still have one.
 local function ends_as_other_key(name)
   return (':inprogress:lock:lock_info:max_concurrency:paused:'):find(name:match(':[^:]*$') .. ':', 1, true)
 end
