@@ -5,7 +5,7 @@ import type { Connection } from '../store/connection.js';
 import { exchange, type ExchangeReply } from '../store/exchange.js';
 import { join, type Registration } from '../store/membership.js';
 import { RETURNED } from './fate.js';
-import { suspectAt } from './job-type.js';
+import { type JobType, suspectAt } from './job-type.js';
 import type { Herald } from './herald.js';
 import { Ledger } from './ledger.js';
 import { Picker } from './picker.js';
@@ -220,7 +220,8 @@ export class Dispatcher {
     for (const { name, claimed, waitMs } of queues) {
       if (waitMs > 0 && this.state === 'claiming') this.wakeAfter(name, waitMs);
       this.claimed += claimed.length;
-      for (const raw of claimed) this.begin(name, raw);
+      const type = this.host.registry.types.get(name);
+      if (type) for (const raw of claimed) this.begin(type, raw);
     }
   }
 
@@ -232,9 +233,9 @@ export class Dispatcher {
     );
   }
 
-  private begin(name: string, raw: string): void {
-    const type = this.host.registry.types.get(name);
-    if (!type || this.state !== 'claiming') return this.ledger.dispose(name, RETURNED.outcome);
+  private begin(type: JobType, raw: string): void {
+    const { name } = type;
+    if (this.state !== 'claiming') return this.ledger.dispose(name, RETURNED.outcome);
 
     let record = decodeJob(raw);
     if (!(record instanceof Error) && record.name !== name) {

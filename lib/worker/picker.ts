@@ -1,9 +1,7 @@
 import type { Plan, QueueNews } from '../store/exchange.js';
 
-/** A claim costs Redis the same few commands for one job as for a hundred of one name. */
-const QUEUES_PER_RUSH = 2;
 /** Exchanges this close together are a rush of instant jobs, in which a queue's turn is longer. */
-const RUSH_MS = 1;
+const RUSH_MS = 2;
 const SHORTEST_RUSH_TURN = 4;
 const MOST_SPARES = 5;
 
@@ -90,15 +88,14 @@ export class Picker {
 
   /** `justEnded` is how many jobs the same exchange settles. */
   plan(free: number, justEnded: number): Plan {
-    // While jobs end in droves, slots are dealt in handfuls, so that many names cost no more than few.
     const now = performance.now();
     const isRush = justEnded > 0 && now - this.plannedAt < RUSH_MS;
     this.plannedAt = now;
     if (!isRush) this.restOfTurn = 0;
-    const handful = Math.max(
-      Math.ceil(Math.min(justEnded, free) / QUEUES_PER_RUSH),
-      isRush ? SHORTEST_RUSH_TURN : 1,
-    );
+    // A claim costs Redis the same few commands for one job as for a hundred of one name. So slots
+    // that come free together go to two queues, or in a rush to one.
+    const freed = Math.min(justEnded, free);
+    const handful = isRush ? Math.max(freed, SHORTEST_RUSH_TURN) : Math.ceil(freed / 2) || 1;
     const top = this.isStrict ? Math.max(...this.open.map(({ priority }) => priority)) : 0;
     const asked = this.deal(free, handful, top);
     const ahead = this.isStrict && asked.length > 0 ? this.namesAtRest(top) : undefined;
