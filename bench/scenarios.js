@@ -61,6 +61,7 @@ export const SCENARIOS = [
     title: 'No-op jobs, concurrency 1',
     concurrency: 1,
     jobs: 20_000,
+    metrics: ['drained', 'redisCpu'],
     targets: [{ metric: 'drained', against: 'bullmq', atLeast: 1.5 }],
   },
   {

@@ -1,6 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 
-export type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
+type Input = Readable & { isTTY?: boolean; setRawMode?(raw: boolean): unknown };
 export type Output = Writable & { isTTY?: boolean; columns?: number; rows?: number };
 export type Environment = Record<string, string | undefined>;
 

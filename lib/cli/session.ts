@@ -7,7 +7,7 @@ import type { Io } from './io.js';
 import { Terminal } from './output/terminal.js';
 import { red, render, type Text, yellow } from './output/text.js';
 
-export interface GlobalFlags extends ConnectionFlags {
+interface GlobalFlags extends ConnectionFlags {
   json?: boolean;
 }
 

@@ -23,7 +23,7 @@ export function printable(text: string): string {
   );
 }
 
-export interface ThrownText {
+interface ThrownText {
   message: string;
   stack?: string;
 }

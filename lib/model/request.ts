@@ -48,7 +48,7 @@ interface Named {
 }
 
 /** A job whose name and options have been checked, and that has yet to be encoded. */
-export interface Draft {
+interface Draft {
   label: string;
   named: Named;
   args: unknown;

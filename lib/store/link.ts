@@ -6,7 +6,7 @@ import { createClient, type RedisClient, type Target } from './redis-option.js';
 /** A new socket gets this long, so that a slow handshake is not cut short again and again. */
 const LEAST_BETWEEN_DROPS_MS = 1500;
 
-export interface LinkEvents {
+interface LinkEvents {
   ready(): void;
   error(error: Error): void;
 }

@@ -27,7 +27,7 @@ export interface Entry {
   scoreMs?: number;
 }
 
-export interface Window {
+interface Window {
   skip: number;
   take: number;
   reverse: boolean;

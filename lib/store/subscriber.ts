@@ -6,7 +6,7 @@ import type { ConnectionSettings } from './settings.js';
 
 const CHECK_NODE_EVERY_MS = 2000;
 
-export interface Subscription {
+interface Subscription {
   message(text: string): void;
   /** Called whenever listening begins or resumes. Messages from before then are lost. */
   listening?(): void;

@@ -23,7 +23,7 @@ export function workerPool(value: unknown, label: string): Pool {
   throw invalid(`${label} must be a WorkerPool, not ${kindOf(value)}.`);
 }
 
-export interface Surroundings {
+interface Surroundings {
   /** Takes the jobs that the handler enqueues. */
   sink: Sink;
   onNote?: (note: Note) => void;

@@ -8,7 +8,7 @@ import type { Settings } from './settings.js';
 const WITHHELD = '{"redacted":true}';
 
 /** `args` is for programs whose JSON keeps large integers, and `rawArgs` for JavaScript. */
-export interface ShownArgs {
+interface ShownArgs {
   args: Verbatim;
   rawArgs: string;
 }

@@ -8,13 +8,13 @@ import { hostnameOf, isLoopback } from './addresses.js';
 import { createDashboard } from './dashboard.js';
 import { type DashboardOptions, tokenOf } from './settings.js';
 
-export interface ServeOptions extends DashboardOptions {
+interface ServeOptions extends DashboardOptions {
   /** `host:port`, or a port on loopback. Port 0 takes a free one. Default: `127.0.0.1:5040`. */
   listen?: string;
   token?: string;
 }
 
-export interface Serving {
+interface Serving {
   url: string;
   close(): Promise<void>;
 }

@@ -71,7 +71,7 @@ function stagesOfChain(steps: unknown, flow: string): Item[][] {
   });
 }
 
-export interface Outline {
+interface Outline {
   id: string;
   /** Members and callbacks. */
   items: Item[];

@@ -18,7 +18,7 @@ export const BIN = fileURLToPath(new URL('../../bin/craftwork.js', import.meta.u
  * @param {string | Buffer | Buffer[]} [options.input] All of standard input. A list gives its chunks.
  * @param {boolean | object} [options.tty] All three streams are a terminal, of `{ columns, rows }`.
  */
-export function startCommand(command, { env, input, tty }) {
+function startCommand(command, { env, input, tty }) {
   const run = { stdout: '', stderr: '' };
   const terminal = tty ? { isTTY: true, columns: 120, rows: 40, ...tty } : {};
   const output = (name) => {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { Redis } from 'ioredis';
+import { takeTurn } from '#lib/generated/lua.js';
 import { gate, recordingLogger, rejection, sandbox, startServer, until } from '../support/index.js';
 import { closedAfterTest } from '../support/servers.js';
 import { startPool } from './helpers.js';
@@ -189,6 +190,28 @@ describe('a Redis that is unwell', () => {
     await until(() => succeeded.length === 1);
     await pool.drain();
     expect(runs).to.have.length(1);
+    const log = logger.messages().join('\n');
+    expect(log, log).to.match(/^.* READONLY .*\n.* is back\.$/);
+  });
+
+  it('and read-only is one outage, though a call that it refused times out after it', async () => {
+    const box = await sandbox({ server: await startServer() });
+    const logger = recordingLogger();
+    const client = box.client({ logger, commandTimeout: '30s' });
+    const { connection } = client;
+    await client.ping();
+    const master = await box.proxy();
+    master.blackHole();
+    await box.redis.replicaof(master.host, master.port);
+
+    const turn = { task: 'any', pool: 'any', ms: 1 };
+    // With under a tenth of its time left, it is not tried again.
+    const since = connection.patience.now - 27_100;
+    const refused = rejection(connection.run(takeTurn, turn, { since }));
+    await until(() => logger.messages().length > 0);
+    await box.redis.replicaof('NO', 'ONE');
+    await connection.run(takeTurn, turn);
+    expect((await refused).code).to.equal('REDIS_UNAVAILABLE');
     const log = logger.messages().join('\n');
     expect(log, log).to.match(/^.* READONLY .*\n.* is back\.$/);
   });

@@ -92,18 +92,21 @@ describe('awkward backlogs', () => {
     expect((await box.jobsIn('jobs:a')).map(({ id }) => id)).to.eql(['1']);
   });
 
-  it('tells records apart, whatever bytes they hold', async () => {
-    const record = (id) => `{"name":"a","id":"${id}","t":1,"args":null}`;
-    const forged = `${record('x')}\x1e${record('y')}`;
-    await box.redis.lpush(box.key('jobs:a'), record('1'), forged, '', record('2'));
-    const ran = [];
-    await workOff(box.pool().job('a', ({ id }) => ran.push(id)));
-    expect(ran).to.eql(['1', '2']);
-    expect((await client.deadJobs()).jobs.map(({ args }) => args.raw)).to.have.members([
-      forged,
-      '',
-    ]);
-  });
+  for (const [size, args] of Object.entries({
+    small: 'null',
+    large: `{"a":"${'x'.repeat(999)}"}`,
+  })) {
+    it(`tells ${size} records apart, whatever bytes they hold`, async () => {
+      const record = (id) => `{"name":"a","id":"${id}","t":1,"args":${args}}`;
+      const forged = `${record('x')}\x1e${record('y')}`;
+      await box.redis.lpush(box.key('jobs:a'), record('1'), forged, '', record('2'));
+      const ran = [];
+      await workOff(box.pool().job('a', ({ id }) => ran.push(id)));
+      expect(ran).to.eql(['1', '2']);
+      const { jobs } = await client.deadJobs();
+      expect(jobs.map(({ args }) => args.raw)).to.have.members([forged, '']);
+    });
+  }
 
   it('runs the other queues while one key is no list and a cancel is under way', async () => {
     await box.redis.set(box.key('jobs:bad'), 'x');

@@ -11,7 +11,7 @@ import { count, number } from '../output/format.js';
 import { bar, ProgressLine } from '../output/progress.js';
 import type { Session } from '../session.js';
 
-export interface Import {
+interface Import {
   /** `-` for standard input. */
   path: string;
   encoding?: string;

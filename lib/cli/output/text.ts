@@ -5,7 +5,7 @@ import { printable } from '../../model/describe.js';
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
-export type Style = keyof typeof CODES;
+type Style = keyof typeof CODES;
 
 interface Span {
   text: string;

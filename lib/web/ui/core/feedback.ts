@@ -3,7 +3,7 @@ import { Cell } from './cell.js';
 import { refresh } from './live.js';
 import type { Tone } from './types.js';
 
-export interface Question {
+interface Question {
   title: string;
   detail: string;
   /** The label of the button that goes ahead. */

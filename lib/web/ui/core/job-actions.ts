@@ -3,7 +3,7 @@ import { ask, perform } from './feedback.js';
 import { number, plural, shorten } from './format.js';
 import type { JobReference, JobStatus } from './types.js';
 
-export interface JobAction {
+interface JobAction {
   label: string;
   past: string;
   /** Present if it cannot be undone, and so is asked about first. */
