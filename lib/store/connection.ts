@@ -38,6 +38,7 @@ interface Call extends CallOptions {
   /** While it is unanswered: the link's `breaks` when it was sent. */
   sentAt: number | undefined;
   inDoubt: boolean;
+  isPending: boolean;
   lastError?: Error;
   resolve(reply: unknown): void;
   reject(error: Error): void;
@@ -52,10 +53,11 @@ export class Connection {
   private readonly address: string;
   private readonly keys: [count: '2', string, string];
   /**
-   * Oldest first. Not a Set: one whose members keep changing leaves a chain of old tables, which
-   * takes V8's collector longer than all other garbage does.
+   * Oldest first, with some that have ended. Not a Set: one whose members keep changing leaves a
+   * chain of old tables, which takes V8's collector longer than all other garbage does.
    */
-  private readonly calls: Call[] = [];
+  private calls: Call[] = [];
+  private endedCalls = 0;
   private link: Link | undefined;
   /** Set while a call that timed out is unanswered: more would only pile up behind it. */
   private silentAtBreak: number | undefined;
@@ -77,7 +79,7 @@ export class Connection {
 
   /** Whether Redis has kept a call waiting for long enough to doubt that it is there. */
   get isStalled(): boolean {
-    const [oldest] = this.calls;
+    const oldest = this.calls.find((call) => call.isPending);
     const waited = oldest ? this.patience.now - oldest.since : 0;
     return this.outage.isOn || waited > this.settings.timeoutMs / 5;
   }
@@ -98,6 +100,7 @@ export class Connection {
         replicas: options.replicas,
         sentAt: undefined,
         inDoubt: false,
+        isPending: true,
         resolve,
         reject,
       };
@@ -109,7 +112,7 @@ export class Connection {
 
   close(): void {
     this.isClosed = true;
-    for (const call of [...this.calls])
+    for (const call of this.pending())
       this.fail(call, 'REDIS_UNAVAILABLE', 'was disconnected from.');
     this.patience.stop();
     this.link?.close();
@@ -128,11 +131,11 @@ export class Connection {
   }
 
   private send(call: Call): void {
+    if (!call.isPending || call.sentAt !== undefined) return;
     const link = (this.link ??= new Link(this.settings.target, this.settings.prefix, {
-      ready: () => [...this.calls].forEach((waiting) => this.send(waiting)),
+      ready: () => this.pending().forEach((waiting) => this.send(waiting)),
       error: (error) => this.onLinkError(error),
     }));
-    if (call.sentAt !== undefined) return;
     // A last-moment try would likely turn a sure failure into a doubtful one.
     if (call.lastError && !call.inDoubt && this.patience.isNearlyOut(call.since)) return;
     if (link.hasEnded) {
@@ -152,7 +155,7 @@ export class Connection {
       try {
         reply = await link.send('evalsha', call.args);
       } catch (error) {
-        if (!this.calls.includes(call) || !scrub(error).message.startsWith('NOSCRIPT')) throw error;
+        if (!call.isPending || !scrub(error).message.startsWith('NOSCRIPT')) throw error;
         reply = await link.send('eval', call.args.with(0, call.script.source));
       }
       if (call.replicas) await this.awaitReplicas(call, link, breaks);
@@ -190,7 +193,7 @@ export class Connection {
 
   private checkOnCalls(): boolean {
     let isSilent = false;
-    for (const call of [...this.calls]) {
+    for (const call of this.pending()) {
       if (!this.patience.hasRunOut(call.since)) {
         this.send(call);
         continue;
@@ -215,7 +218,7 @@ export class Connection {
 
   private onLinkError(error: Error): void {
     const reason = `is not available: ${explain(error)}`;
-    for (const call of [...this.calls]) {
+    for (const call of this.pending()) {
       if (isBadLogin(error)) this.refuse(call, error);
       else if (call.impatient) this.fail(call, 'REDIS_UNAVAILABLE', reason, error);
     }
@@ -224,9 +227,17 @@ export class Connection {
 
   /** Returns false if the call has ended already. */
   private end(call: Call): boolean {
-    const index = this.calls.indexOf(call);
-    if (index >= 0) this.calls.splice(index, 1);
-    return index >= 0;
+    if (!call.isPending) return false;
+    call.isPending = false;
+    if (++this.endedCalls * 2 >= this.calls.length) {
+      this.calls = this.pending();
+      this.endedCalls = 0;
+    }
+    return true;
+  }
+
+  private pending(): Call[] {
+    return this.calls.filter((call) => call.isPending);
   }
 
   private succeed(call: Call, reply: unknown): void {

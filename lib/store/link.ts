@@ -68,8 +68,10 @@ export class Link {
       .find(({ options }) => `${options.host}:${options.port}` === owner);
   }
 
-  /** Sends one command, whose arguments are all text. */
-  async send(name: string, args: string[]): Promise<unknown> {
+  /** `args` are the script or its digest, the number of keys, the keys, and the rest. */
+  async send(name: 'eval' | 'evalsha', args: string[]): Promise<unknown> {
+    // By its own method, so that a client which pipelines keeps us behind its owner's commands.
+    if (!this.owned) return this.client[name](...(args as [string, string]));
     // Given to the constructor, they would be copied and converted one by one.
     const command = new Command(name, [], { replyEncoding: 'utf8' });
     command.args = args;

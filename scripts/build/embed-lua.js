@@ -19,14 +19,22 @@ function collectModules(code, modules) {
   return modules;
 }
 
+/** A branch has no function of its own to return from, or to keep its names apart. */
+function asBranch(name, code) {
+  const returns = code.match(/^(if .* )?return\b/gm) ?? [];
+  if (returns.join() !== 'return' || /^local [\w, ]*\bmodule\b/m.test(code)) {
+    throw new Error(`${name}.lua must have one top-level return, and no local named "module".`);
+  }
+  return code.replace(/^return /m, 'module = ');
+}
+
 /**
  * Redis has no require(), so each script carries the modules that it names in use('...').
  * They are branches of one function: a call pays nothing for those that it never uses.
- * A module ends in its only `return` that starts a line.
  */
 function useFunction(modules) {
   const branches = [...modules].map(
-    ([name, code]) => `elseif name == '${name}' then\n${code.replace(/^return /m, 'module = ')}`,
+    ([name, code]) => `elseif name == '${name}' then\n${asBranch(name, code)}`,
   );
   const lines = ['local loaded = {}', 'local function use(name)', 'local module = loaded[name]'];
   return [

@@ -51,6 +51,18 @@ describe("a caller's Redis client", () => {
       });
     }
 
+    it(`has an enqueue follow the commands that it has pipelined: ioredis ${version}`, async () => {
+      const redis = connect({ enableAutoPipelining: true });
+      const enqueuer = box.enqueuer({ redis });
+      await enqueuer.enqueue('other');
+      const first = '{"name":"a","id":"first","t":1,"args":null}';
+      const [, { id }] = await Promise.all([
+        redis.lpush(box.key('jobs:a'), first),
+        enqueuer.enqueue('a'),
+      ]);
+      expect((await box.jobsIn('jobs:a')).map((job) => job.id)).to.eql(['first', id]);
+    });
+
     it(`keeps its database: ioredis ${version}`, async () => {
       const redis = connect({ db: 3 });
       await box.enqueuer({ redis }).enqueue('a');

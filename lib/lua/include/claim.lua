@@ -48,11 +48,9 @@ local function take(queue, most, request)
   if queue.rate then wanted = use('rate').room(queue.name, queue.rate, wanted) end
   local taken = wanted > 0 and redis.pcall('RPOP', queue.key, wanted)
   if not taken then return 0 end
-  if taken.err then
-    -- The key holds something else. The pool's other queues go on.
-    queue.is_stuck = true
-    return 0
-  end
+  -- On an error the key holds something else, and the pool's other queues go on.
+  if taken.err or queue.is_stuck then queue.is_stuck = taken.err ~= nil end
+  if queue.is_stuck then return 0 end
   local text = not request.isCancelling and joined(taken)
   if text then table.insert(queue.claimed, text) else taken = use('admit')(taken, wanted, queue, request) end
   if #taken == 0 then return 0 end
