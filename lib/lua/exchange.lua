@@ -65,7 +65,6 @@ if request.poll then
   for _, name in ipairs(use('with-jobs')(request.poll)) do claim.ask(open(name)) end
 end
 
-local time = call('TIME')
-local reply = { time[1] * 1000 + time[2] / 1000, is_heard and 1 or 0 }
+local reply = { use('clock').ms, is_heard and 1 or 0 }
 for i = 1, #queues do claim.close(queues[i], pool, reply) end
 return reply

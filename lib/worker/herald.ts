@@ -11,6 +11,8 @@ import type { Tally } from './tally.js';
 /** Tells of what happens to a pool's jobs: to its listeners, its log, its counts and subscribers. */
 export class Herald {
   private isHeard = false;
+  /** Redis's time of the latest exchange, from which it counted the delays of what that settled. */
+  private exchangedAtMs = 0;
   private clockOffsetMs = Date.now() - performance.now();
 
   constructor(
@@ -28,6 +30,7 @@ export class Herald {
   /** Takes what each reply from Redis says of the time, and of subscribers. */
   hear(nowMs: number, isHeard: boolean): void {
     this.clockOffsetMs = nowMs - performance.now();
+    this.exchangedAtMs = nowMs;
     this.isHeard = isHeard;
   }
 
@@ -47,7 +50,10 @@ export class Herald {
     this.tally.count(job.name, outcome, durationMs);
     if (outcome.failed) return this.failed(run, fate);
     if (outcome.to === 'scheduled' && this.isHeard) {
-      this.publish('snoozed', run, { durationMs, runAt: this.nowMs + (outcome.delay ?? 0) });
+      this.publish('snoozed', run, {
+        durationMs,
+        runAt: this.exchangedAtMs + (outcome.delay ?? 0),
+      });
     }
     if (outcome.to !== 'succeeded') return;
     if (resultError !== undefined) {
@@ -67,7 +73,7 @@ export class Herald {
     if (this.isHeard) this.publish('failed', run, { error, durationMs });
 
     if (delay !== undefined) {
-      const runAt = this.nowMs + delay;
+      const runAt = this.exchangedAtMs + delay;
       this.logger.warn(fields, `${what}, and will retry in ${formatDuration(delay)}: ${error}`);
       this.events.emit('retried', job, value, new Date(runAt));
       if (this.isHeard) this.publish('retried', run, { error, runAt });

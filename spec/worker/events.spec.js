@@ -38,6 +38,13 @@ describe("a pool's events", () => {
     ]);
   });
 
+  it('tell of that time however long the listeners before have taken', async () => {
+    const retried = sinon.spy();
+    const dawdle = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    await workOff(box.pool().job('a', fail).on('failed', dawdle).on('retried', retried));
+    expect(retried.firstCall.args[2].getTime()).to.equal((await scoresIn(box, 'retry'))[0]);
+  });
+
   it('tell of a death', async () => {
     expect((await eventsOf({ maxFails: 1 }, fail)).slice(1)).to.eql([
       ['failed', job.id, error],
