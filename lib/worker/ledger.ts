@@ -78,13 +78,13 @@ export class Ledger {
   confirm(): Run[] {
     const settled: Run[] = [];
     for (const { name } of this.reported) {
-      const kept: Holding[] = [];
-      for (const holding of this.listOf(name)) {
+      // Emptied and filled again. A list that was replaced would keep its runs from V8's collector.
+      const list = this.listOf(name);
+      for (const holding of list.splice(0)) {
         holding.run?.notebook?.confirm();
-        if (!holding.isReported) kept.push(holding);
+        if (!holding.isReported) list.push(holding);
         else if (holding.run) settled.push(holding.run);
       }
-      this.lists.set(name, kept);
     }
     this.reported = [];
     return settled;
