@@ -99,12 +99,13 @@ describe('Redis Cluster, with ACL users and TLS', function () {
     listening.resetHistory();
 
     await onEachNode((admin) => admin.acl('SETUSER', 'app', 'off'));
-    const before = await connections();
+    const [startedAt, before] = [performance.now(), await connections()];
     await onEachNode((admin) => admin.client('KILL', 'USER', 'app'));
     await sleep(1000);
-    const made = (await connections()) - before;
+    const perSecond = ((await connections()) - before) / ((performance.now() - startedAt) / 1000);
     await onEachNode((admin) => admin.acl('SETUSER', 'app', 'on'));
-    expect(made).to.be.below(20);
+    // The back-off allows about five tries in the first second, and each may call every node.
+    expect(perSecond).to.be.below(60);
     await until(() => listening.called);
   });
 
